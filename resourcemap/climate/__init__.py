@@ -1,0 +1,1 @@
+"""Series, roses, shear and Weibull distributions."""

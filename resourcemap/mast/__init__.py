@@ -1,0 +1,1 @@
+"""Quality tests, statistics and long-term correction of mast records."""

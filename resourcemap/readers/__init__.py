@@ -1,0 +1,1 @@
+"""Files in, arrays and small dataclasses out: one module a format."""

@@ -1,0 +1,1 @@
+"""Constraints, the cost index, search, ranking and uncertainty."""

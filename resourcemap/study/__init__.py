@@ -1,0 +1,1 @@
+"""The scenario schema, and the steps of each study in order."""

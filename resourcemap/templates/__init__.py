@@ -1,0 +1,1 @@
+"""Building, scaling, turning, weighing and validating templates."""

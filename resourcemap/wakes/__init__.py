@@ -1,0 +1,1 @@
+"""Turbines, deficit models and the farm solver."""
