@@ -1,0 +1,133 @@
+"""From a record to a rose, with no cap on speed and no comb from rounded values."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from resourcemap import compass
+from resourcemap.climate.rose import Rose, check_sectors
+from resourcemap.climate.series import Series
+from resourcemap.compass import Array
+from resourcemap.errors import InputError, note, warn
+
+# Rounding is only believed of a record with this many rows.
+_ENOUGH = 30
+# Dead calms get a first bin of their own, so that a table's mid-points do not set them moving.
+_STILL = 0.02
+
+
+def binned(series: Series, sectors: int, bin_width: float = 0.5, calm: float = 0.0) -> Rose:
+    """The rose of a record, weighted by time. Speeds of `calm` m/s or less have no direction."""
+    check_sectors(sectors)
+    if not 0.05 <= bin_width <= 25 or not calm >= 0:
+        raise InputError("the bin width must be 0.05 to 25 m/s, and the calm threshold 0 or more.")
+    valid = np.isfinite(series.speed)
+    speed, direction = series.speed[valid], series.direction[valid]
+    weight = series.weight[valid] / series.weight[valid].sum()
+    still = speed <= calm
+    aimed = ~still & np.isfinite(direction)
+    if not aimed.any():
+        cause = "only calms" if still.all() else "no valid direction"
+        raise InputError(
+            f"{series.name}: holds {cause}, so it makes no rose. "
+            "Check the columns, the period and the calm threshold."
+        )
+
+    bins, to_bins, edges = _speed_codes(speed, bin_width)
+    arcs, to_sectors = _direction_codes(direction[aimed], sectors)
+    counts = np.bincount(
+        arcs * len(to_bins) + bins[aimed], weight[aimed], len(to_sectors) * len(to_bins)
+    )
+    frequency = to_sectors.T @ counts.reshape(len(to_sectors), -1) @ to_bins
+    moments = [weight * speed, weight * speed * speed * speed]
+    first, third = (np.bincount(arcs, m[aimed], len(to_sectors)) @ to_sectors for m in moments)
+
+    # Calms and speeds without a direction follow the others, so the rose keeps the record's mean.
+    share = frequency.sum(axis=1) / frequency.sum()
+    frequency += np.outer(share, np.bincount(bins[~aimed], weight[~aimed], len(to_bins)) @ to_bins)
+    calms = float(weight[still].sum())
+    return Rose(
+        frequency,
+        edges,
+        first + share * moments[0][~aimed].sum(),
+        third + share * moments[1][~aimed].sum(),
+        calm=calms,
+        calm_speed=float(moments[0][still].sum() / calms) if calms else 0.0,
+        name=series.name,
+        lon=series.lon,
+        lat=series.lat,
+        height=series.height,
+        series=series,
+        records=len(series.speed),
+    )
+
+
+def remark_on(series: Series, calm: float) -> None:
+    """Say what a record lacks, and what weighting it by time changes."""
+    valid = np.isfinite(series.speed)
+    lost = int((np.isnan(series.direction) & (series.speed > calm)).sum())
+    if lost:
+        warn(
+            f"{series.name}: the direction is missing from {lost} of {valid.sum()} valid speeds. "
+            "Those speeds are shared among the sectors."
+        )
+    plain = series.speed[valid].mean()
+    weighted = np.average(series.speed[valid], weights=series.weight[valid])
+    if abs(weighted - plain) > 0.005 * plain:
+        note(
+            f"{series.name}: the time step changes, so the rose weights rows by the time that they "
+            f"cover. Its mean is {weighted:.2f} m/s, where the mean of the rows is {plain:.2f}."
+        )
+
+
+def remark_on_months(name: str, months: Array) -> None:
+    """Warn where a record that should stand for a year lacks calendar months."""
+    missing = 12 - np.count_nonzero(np.bincount(months, minlength=13))
+    if missing:
+        warn(
+            f"{name}: {missing} of the 12 calendar months are missing, so the mean is not an annual "
+            "one. Add the other months, or correct it against a long record with `mast`."
+        )
+
+
+def part_of(rose: Rose, keep: Array, name: str) -> Rose:
+    """The rose of some rows of the record behind `rose`."""
+    assert rose.series is not None
+    part = replace(rose.series.rows(keep), name=name)
+    made = binned(part, rose.sectors, float(rose.edges[-1] - rose.edges[-2]))
+    return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height)
+
+
+def _direction_codes(direction: Array, sectors: int) -> tuple[Array, Array]:
+    """A code for each direction, and each code's share in each sector.
+
+    A rounded direction is spread over its rounding interval.
+    """
+    codes, values = pd.factorize(direction % 360)
+    if len(direction) < _ENOUGH or not 6 <= len(values) <= 720:
+        return compass.sector_of(direction, sectors), np.eye(sectors)
+    share = np.bincount(codes) / len(codes)
+    width = np.where(values == values.round(), 1.0, 1e-3)
+    # A record may mix steps, as when a station changed its reports: hence shares well under 1.
+    for step, slack, least in ((5, 0, 0.9), (10, 0, 0.3), (22.5, 0.5, 0.6), (45, 0, 0.95)):
+        nearest = (values / step).round() * step
+        on = np.abs(values - nearest) <= slack + 1e-6
+        if share[on].sum() >= least and on.sum() >= min(12, 270 / step):
+            values, width = np.where(on, nearest, values), np.where(on, step, width)
+    return codes, compass.shares(values, width, sectors)
+
+
+def _speed_codes(speed: Array, width: float) -> tuple[Array, Array, Array]:
+    """A code for each speed, each code's share in each bin, and the bins' edges."""
+    codes, values = pd.factorize(speed)
+    rounded = len(speed) >= max(_ENOUGH, 4 * len(values)) and 8 <= len(values) <= 1000
+    half = float(np.median(np.diff(np.sort(values)))) / 2 if rounded else 0.0
+    edges = np.arange(int((values.max() + half) / width + 1e-9) + 2) * width
+    if np.mean(speed == 0) > 0.001:
+        edges = np.insert(edges, 1, _STILL)
+    if not rounded:
+        return np.searchsorted(edges, speed + 1e-9) - 1, np.eye(len(edges) - 1), edges
+    low = np.maximum(values - half, 0)[:, None]
+    high = np.where(values == 0, _STILL, values + half)[:, None]
+    return codes, np.diff(np.clip((edges - low) / (high - low), 0, 1), axis=1), edges

@@ -1,0 +1,153 @@
+"""The wind rose: the share of time in each sector and speed bin."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gamma
+
+from resourcemap import compass
+from resourcemap.climate.series import Series
+from resourcemap.compass import Array
+from resourcemap.errors import InputError
+
+AIR_DENSITY = 1.225
+MOST_SECTORS = 720
+
+
+@dataclass(frozen=True, eq=False)
+class Rose:
+    """A wind climate at one place and height.
+
+    Calms are shared among the sectors in proportion to their frequency, so `frequency` sums to 1.
+    `first` and `third` are kept beside the bins so that binning costs a record none of its mean
+    speed or power.
+    """
+
+    frequency: Array
+    """Share of all time, as (sector, bin)."""
+    edges: Array
+    """Edges of the speed bins in m/s, from 0."""
+    first: Array
+    """Sum over each sector of share times speed."""
+    third: Array
+    """Sum over each sector of share times speed cubed."""
+    offset: float = 0.0
+    """Centre of the first sector."""
+    calm: float = 0.0
+    calm_speed: float = 0.0
+    name: str = "rose"
+    lon: float | None = None
+    lat: float | None = None
+    height: float | None = None
+    series: Series | None = None
+    """The record that was binned, where there is one."""
+    records: int = 0
+
+    @classmethod
+    def from_table(
+        cls, frequency: ArrayLike, edges: ArrayLike, speeds: Array | None = None, **rest: Any
+    ) -> Self:
+        """A rose from weights by (sector, bin). A bin is valued at `speeds`, else its middle."""
+        table, edges = np.asarray(frequency, float), np.asarray(edges, float)
+        if not np.isfinite(table).all() or (table < 0).any() or table.sum() <= 0:
+            raise InputError("the frequencies are negative, missing or all zero. Correct them.")
+        if edges[0] < 0 or (np.diff(edges) <= 0).any():
+            raise InputError("the speed bins must rise from zero, each once. Correct them.")
+        table = table / table.sum()
+        speeds = middles(edges) if speeds is None else speeds
+        return cls(table, edges, table @ speeds, table @ speeds**3, **rest)
+
+    @classmethod
+    def from_weibull(cls, frequency: Array, a: Array, k: Array, **rest: Any) -> Self:
+        """A rose from each sector's frequency and Weibull parameters, with their exact moments."""
+        used = frequency > 0
+        a, k = np.where(used, a, 1.0), np.where(used, k, 2.0)
+        if not ((a > 0) & (a < 50) & (k >= 0.5) & (k <= 50)).all():
+            raise InputError("Weibull A must lie in 0 to 50 m/s, and k in 0.5 to 50. Correct them.")
+        edges = np.arange(0, min(np.max(a * 23 ** (1 / k)), 200) + 0.25, 0.25)
+        table = np.diff(-np.exp(-((edges / a[:, None]) ** k[:, None])), axis=1)
+        rose = cls.from_table(table * frequency[:, None], edges, **rest)
+        share = rose.sector_frequency
+        first, third = (share * a**power * gamma(1 + power / k) for power in (1, 3))
+        return replace(rose, first=first, third=third)
+
+    @property
+    def sectors(self) -> int:
+        return len(self.frequency)
+
+    @property
+    def directions(self) -> Array:
+        return (compass.centres(self.sectors) + self.offset) % 360
+
+    @property
+    def sector_frequency(self) -> Array:
+        return self.frequency.sum(axis=1)
+
+    @property
+    def mean_speed(self) -> float:
+        return float(self.first.sum())
+
+    @property
+    def power_density(self) -> float:
+        """In W/m2, at the standard air density."""
+        return float(AIR_DENSITY / 2 * self.third.sum())
+
+    def blowing(self) -> tuple[Array, Array]:
+        """Each sector's frequency and mean speed with the calms left out."""
+        share = self.sector_frequency
+        frequency = share * (1 - self.calm)
+        return frequency, ratio(self.first - share * self.calm * self.calm_speed, frequency)
+
+    def share_below(self, speeds: Array) -> Array:
+        """The share of all time under `speeds`, which are by (sector or 1, ...). Bins are even."""
+        below = np.pad(self.frequency.cumsum(axis=1), ((0, 0), (1, 0)))
+        position = np.interp(speeds, self.edges, np.arange(len(self.edges)))
+        low = np.minimum(position.astype(np.intp), len(self.edges) - 2)
+        sector = np.arange(self.sectors).reshape(-1, *[1] * (position.ndim - 1))
+        return below[sector, low] + (position - low) * self.frequency[sector, low]
+
+    def with_sectors(self, sectors: int) -> "Rose":
+        """The rose in other sectors, centred on north, shared out by angular overlap."""
+        check_sectors(sectors)
+        if sectors == self.sectors and self.offset == 0:
+            return self
+        shares = compass.sector_shares(self.sectors, self.offset, sectors).T
+        return replace(
+            self,
+            frequency=shares @ self.frequency,
+            first=shares @ self.first,
+            third=shares @ self.third,
+            offset=0.0,
+        )
+
+    def scaled(self, factor: ArrayLike, edges: Array | None = None) -> "Rose":
+        """The rose with its speeds multiplied by one factor, or by one a sector."""
+        factors = np.broadcast_to(np.asarray(factor, float), self.sectors)
+        if edges is None:
+            edges = self.edges * factors.max()
+        return replace(
+            self,
+            frequency=np.diff(self.share_below(edges / factors[:, None]), axis=1),
+            edges=edges,
+            first=self.first * factors,
+            third=self.third * factors**3,
+            calm_speed=self.calm_speed * float(factors @ self.sector_frequency),
+            series=None,
+        )
+
+
+def check_sectors(sectors: int) -> None:
+    if not 1 <= sectors <= MOST_SECTORS:
+        raise InputError(f"cannot make {sectors} sectors. Choose from 1 to {MOST_SECTORS}.")
+
+
+def middles(edges: Array) -> Array:
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
+    """`top / bottom`, with `otherwise` where `bottom` is zero."""
+    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)

@@ -1,0 +1,187 @@
+"""A record of speed and direction, and the time that each of its rows stands for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from resourcemap.compass import Array, difference
+from resourcemap.errors import InputError, note, suggestion, warn
+
+FASTEST = 75.0
+SEASONS = {
+    "winter": (12, 1, 2),
+    "spring": (3, 4, 5),
+    "summer": (6, 7, 8),
+    "autumn": (9, 10, 11),
+}
+SECONDS_A_YEAR = 8766 * 3600
+_NEIGHBOURS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Speeds in m/s and directions, NaN where missing. `time` is in seconds, or None."""
+
+    time: Array | None
+    speed: Array
+    direction: Array
+    name: str = ""
+    height: float | None = None
+    lon: float | None = None
+    lat: float | None = None
+    station: str | None = None
+    weight: Array = field(default_factory=lambda: np.empty(0))
+    """Seconds that each row stands for; filled by `joined`."""
+    records: int = 0
+    """Rows read, with any repeats."""
+
+    def rows(self, keep: Array) -> "Series":
+        return replace(
+            self,
+            time=None if self.time is None else self.time[keep],
+            speed=self.speed[keep],
+            direction=self.direction[keep],
+            weight=self.weight[keep] if self.weight.size else self.weight,
+        )
+
+    def times(self, purpose: str) -> Array:
+        if self.time is None:
+            raise InputError(
+                f"{self.name}: has no times, which {purpose} needs. Add a time column."
+            )
+        return self.time
+
+    @cached_property
+    def months(self) -> Array:
+        """The calendar month of each row, 1 to 12."""
+        return calendar_month(self.times("choosing months"))
+
+    @cached_property
+    def years(self) -> Array:
+        return self.times("choosing years").astype("datetime64[Y]").astype(int) + 1970
+
+    def season(self, name: str) -> tuple[int, ...]:
+        """The months of a season where this record was made."""
+        name = {"fall": "autumn"}.get(name.lower(), name.lower())
+        if name not in SEASONS:
+            raise InputError(f"there is no season {name!r}. {suggestion(name, SEASONS)}")
+        shift = 6 if self.lat is not None and self.lat < 0 else 0
+        return tuple((month + shift - 1) % 12 + 1 for month in SEASONS[name])
+
+
+def calendar_month(time: Array) -> Array:
+    return time.astype("datetime64[M]").astype(int) % 12 + 1
+
+
+def within(time: Array, start: str | None, end: str | None) -> Array:
+    """Which times lie in a period. The end counts whole: `2008` reaches to the end of 2008."""
+    keep = np.ones(len(time), bool)
+    try:
+        if start:
+            keep &= time >= np.datetime64(start.removesuffix("Z"))
+        if end:
+            keep &= time < np.datetime64(end.removesuffix("Z")) + 1
+    except ValueError:
+        raise InputError(
+            f"cannot read the period {start or ''} to {end or ''}. "
+            "Write each end as 2008, 2008-10, 2008-10-30 or 2008-10-30T06:00."
+        ) from None
+    return keep
+
+
+def selected(
+    series: Series,
+    season: str | None = None,
+    months: Sequence[int] | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> Series:
+    """The part of a record in a season, some months and a period."""
+    if not (season or months or start or end):
+        return series
+    time = series.times("a season, months or a period")
+    keep = within(time, start, end)
+    if season:
+        note(f"{season} is taken as months {', '.join(map(str, series.season(season)))}.")
+        keep &= np.isin(series.months, series.season(season))
+    if months:
+        if not set(months) <= set(range(1, 13)):
+            raise InputError(f"months {list(months)} are not all from 1 to 12. Correct them.")
+        keep &= np.isin(series.months, months)
+    if not np.isfinite(series.speed[keep]).any():
+        raise InputError(
+            f"{series.name}: no valid wind lies in the chosen season, months or period. "
+            f"The record runs from {time[0]} to {time[-1]}; choose within that."
+        )
+    return series.rows(keep)
+
+
+def durations(time: Array) -> Array:
+    """Seconds that each of some ascending times stands for.
+
+    That is the time to the next, unless it exceeds the usual step on both sides: a gap has no
+    weight, and the row before it counts as one usual step.
+    """
+    if len(time) < 2:
+        return np.ones(len(time))
+    step = np.diff(time).astype("timedelta64[s]").astype(float)
+    usual = median_filter(np.pad(step, 2 * _NEIGHBOURS + 1, "reflect"), 2 * _NEIGHBOURS + 1)
+    before = usual[_NEIGHBOURS:][: len(step) + 1]
+    after = usual[3 * _NEIGHBOURS + 2 :][: len(step)]
+    gap = step > 1.5 * np.maximum(before[:-1], after)
+    return np.append(np.where(gap, before[:-1], step), before[-1])
+
+
+def joined(parts: Sequence[Series], name: str) -> Series:
+    """One record from several: in order of time, each time once, with each row's weight."""
+    stations = sorted({part.station for part in parts if part.station})
+    if len(stations) > 1:
+        raise InputError(
+            f"{name}: holds several stations ({', '.join(stations[:8])}). "
+            "A rose is made from one: give that station's records alone."
+        )
+    heights = sorted({part.height for part in parts if part.height})
+    if len(heights) > 1:
+        raise InputError(f"{name}: the files are at heights {heights} m. Join one height only.")
+    times = [part.time for part in parts if part.time is not None]
+    if 0 < len(times) < len(parts):
+        raise InputError(f"{name}: only some of the files have times. Give them apart.")
+    series = replace(
+        parts[0],
+        name=name,
+        records=sum(len(part.speed) for part in parts),
+        time=np.concatenate(times).astype("datetime64[s]") if times else None,
+        speed=np.concatenate([part.speed for part in parts]),
+        direction=np.concatenate([part.direction for part in parts]),
+    )
+    if series.time is None:
+        return replace(series, weight=np.isfinite(series.speed).astype(float))
+    series = _each_time_once(series, series.time)
+    valid = np.isfinite(series.speed)
+    weight = np.zeros(len(valid))
+    weight[valid] = durations(series.times("weighting")[valid])
+    return replace(series, weight=weight)
+
+
+def _each_time_once(series: Series, time: Array) -> Series:
+    """Sort by time, and keep the first valid row of those that share one."""
+    order = np.lexsort((np.isnan(series.speed), time.astype(np.int64)))
+    series, time = series.rows(order), time[order]
+    repeat = np.append(False, time[1:] == time[:-1])
+    if not repeat.any():
+        return series
+    again = np.flatnonzero(repeat)
+    differs = np.abs(series.speed[again] - series.speed[again - 1]) > 1e-6
+    differs |= np.abs(difference(series.direction[again], series.direction[again - 1])) > 1e-6
+    if differs.any():
+        warn(
+            f"{series.name}: {len(again)} rows repeat a time, and {differs.sum()} of them differ "
+            f"in value, the first at {time[again[differs][0]]}. Each time is counted once, with "
+            "its first value."
+        )
+    else:
+        note(f"{series.name}: {len(again)} rows repeat an earlier one and are counted once.")
+    return series.rows(~repeat)

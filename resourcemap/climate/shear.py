@@ -1,0 +1,53 @@
+"""The power law of wind speed with height."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resourcemap import compass
+from resourcemap.climate.rose import Rose
+from resourcemap.compass import Array
+from resourcemap.errors import InputError
+
+Alpha = float | Sequence[float] | Array
+"""One shear exponent, or one a sector clockwise from north."""
+
+
+def shear_exponent(low: ArrayLike, high: ArrayLike, low_height: float, high_height: float) -> Array:
+    """Power-law exponent that carries `low` at `low_height` to `high` at `high_height`."""
+    return np.log(np.asarray(high) / np.asarray(low)) / np.log(high_height / low_height)
+
+
+def exponents(alpha: Alpha, sectors: int) -> Array:
+    """Given exponents, shared out by angular overlap among `sectors` sectors."""
+    given = np.atleast_1d(np.asarray(alpha, float))
+    if not given.size or not (np.abs(given) <= 1).all():
+        raise InputError(
+            f"the shear exponent {given.tolist()} is not between -1 and 1. "
+            "Over the sea it is near 0.1."
+        )
+    return compass.sector_shares(sectors, 0.0, len(given)) @ given
+
+
+def raised(rose: Rose, height: float, alpha: Alpha) -> Rose:
+    """The rose carried from its own height to `height`."""
+    if not rose.height or not 0 < height <= 2000:
+        raise InputError(
+            f"{rose.name}: raising a rose needs its own height and a new one, both above zero. "
+            "Give them in metres."
+        )
+    factors = (height / rose.height) ** exponents(alpha, rose.sectors)
+    width = rose.edges[-1] - rose.edges[-2]
+    series, edges = rose.series, None
+    if np.ptp(factors) > 1e-9 or series is not None:
+        top = np.arange(rose.edges[-1], rose.edges[-1] * factors.max(), width) + width
+        edges = np.append(rose.edges, top)
+    if series is not None:
+        sector = compass.sector_of(np.nan_to_num(series.direction), rose.sectors)
+        by_row = np.where(
+            np.isnan(series.direction), factors @ rose.sector_frequency, factors[sector]
+        )
+        series = replace(series, speed=series.speed * by_row, height=height)
+    return replace(rose.scaled(factors, edges), height=height, series=series)
