@@ -1,0 +1,260 @@
+"""One pass over the model files, through dask, into templates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import dask
+import numba
+import numpy as np
+
+from resourcemap import compass
+from resourcemap.climate.rose import check_sectors, ratio
+from resourcemap.compass import Array
+from resourcemap.errors import InputError, suggestion
+from resourcemap.grid import Window, bilinear
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Part, Winds, task, wind_at
+
+SCALINGS = ("linear", "moments")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What decides a set of templates, beside the winds."""
+
+    lon: float
+    lat: float
+    heights: tuple[float, ...]
+    rose_height: float
+    sectors: int = 8
+    tolerance: float | None = None
+    scaling: str = "linear"
+    turning: bool = False
+    other_heights: tuple[float, ...] = ()
+    """Stored, but not mapped."""
+
+    def __post_init__(self) -> None:
+        check_sectors(self.sectors)
+        if self.scaling not in SCALINGS:
+            raise InputError(
+                f"no scaling is called {self.scaling}. {suggestion(self.scaling, SCALINGS)}"
+            )
+        if not self.heights or not 0 < self.reach <= 180:
+            raise InputError("give at least one height, and a tolerance above 0 and at most 180.")
+
+    @property
+    def reach(self) -> float:
+        """The tolerance, with its default."""
+        if self.tolerance is not None:
+            return self.tolerance
+        return 180 / self.sectors if self.scaling == "moments" else min(15, 180 / self.sectors)
+
+    @property
+    def sorting_height(self) -> float:
+        return self.rose_height if self.scaling == "moments" else self.heights[0]
+
+    def stored(self, levels: Array) -> list[float]:
+        """The heights to store: two at least where the model has two, for the shear map."""
+        heights = {*self.heights, self.rose_height, *self.other_heights}
+        if len(heights) == 1:
+            nearby = [h for h in (10.0, *levels.round()) if abs(np.log(h / self.rose_height)) > 0.3]
+            heights.update([h for h in nearby if levels[0] <= h <= levels[-1]][:1])
+        return sorted(heights)
+
+    def sort(self, direction: Array, named: float | None) -> tuple[Array, Array]:
+        """Each step's sector, and whether the direction filter keeps it."""
+        aim = direction if named is None else np.full(len(direction), named)
+        sector = compass.sector_of(aim, self.sectors)
+        apart = np.abs(compass.difference(direction, compass.centres(self.sectors)[sector]))
+        return sector, apart <= self.reach + 1e-4
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """A recipe, placed on the grid and among the heights that are read."""
+
+    recipe: Recipe
+    row: Array
+    column: Array
+    rotation: float
+    levels: Array
+    sorting_level: int
+
+
+@dataclass
+class _Sums:
+    fields: Array
+    """Of speed, of its cube and perhaps of air density, by (field, sector, height, cell)."""
+    steps: Array
+    pointing: Array
+    """Of unit vectors, as complex numbers, by sector."""
+    nearest: list[tuple[float, str]]
+
+    @classmethod
+    def empty(cls, plan: _Plan, cells: int, density: bool) -> Self:
+        sectors = plan.recipe.sectors
+        fields = np.zeros((2 + density, sectors, len(plan.levels), cells))
+        return cls(
+            fields, np.zeros(sectors, int), np.zeros(sectors, complex), [(999, "")] * sectors
+        )
+
+
+def build_templates(
+    winds: Winds,
+    *,
+    lon: float,
+    lat: float,
+    heights: Sequence[float] = (80,),
+    rose_height: float = 10,
+    sectors: int = 8,
+    tolerance: float | None = None,
+    scaling: str = "linear",
+    turning: bool = False,
+    density: bool = False,
+    alpha: float | None = None,
+) -> Templates:
+    """Average model winds by direction, sorting the steps at the reference point `lon`, `lat`.
+
+    Heights are in metres and `tolerance` in degrees. `density` stores the model's air density too.
+    `alpha` is the shear exponent for a model with one level.
+    """
+    wanted = tuple(np.atleast_1d(heights).astype(float).tolist())
+    recipe = Recipe(lon, lat, wanted, float(rose_height), sectors, tolerance, scaling, turning)
+    return build_many(winds, [recipe], density, alpha)[0]
+
+
+def build_many(
+    winds: Winds, recipes: Sequence[Recipe], density: bool = False, alpha: float | None = None
+) -> list[Templates]:
+    """Templates for several recipes, from one reading of the files."""
+    stored = [recipe.stored(winds.parts[0].levels) for recipe in recipes]
+    heights = sorted({height for some in stored for height in some})
+    winds.check(heights, alpha)
+    plans = [_plan(winds, r, own, heights) for r, own in zip(recipes, stored, strict=True)]
+    for part in winds.parts:
+        if density and not part.has_density:
+            raise InputError(
+                f"{part.files[0]}: holds no air density, nor the fields that it is made from. "
+                "Give air_density as a number."
+            )
+
+    # Each task carries its own sums through many blocks, so memory does not grow with the steps.
+    # There are enough tasks to share out, and few enough that their sums cost little to add.
+    blocks = list(winds.blocks(len(heights)))
+    steps_a_task = 32 * sum(recipe.sectors for recipe in recipes)
+    count = min(len(blocks), int(np.clip(len(winds.times) // steps_a_task, 8, 256)))
+    cuts = np.linspace(0, len(blocks), count + 1).astype(int)
+    sums = [
+        task(_read_model, blocks[start:stop], plans, heights, winds.window, alpha, density)
+        for start, stop in zip(cuts[:-1], cuts[1:], strict=True)
+    ]
+    while len(sums) > 1:
+        pairs = [dask.delayed(_add)(a, b) for a, b in zip(sums[::2], sums[1::2], strict=False)]
+        sums = pairs + sums[2 * len(pairs) :]
+    (totals,) = dask.compute(sums[0])
+    return [_finish(winds, *each) for each in zip(recipes, stored, totals, strict=True)]
+
+
+def _plan(winds: Winds, recipe: Recipe, stored: list[float], heights: list[float]) -> _Plan:
+    row, column = winds.grid.require(recipe.lon, recipe.lat, "the rose's reference point")
+    centres = compass.centres(recipe.sectors)
+    for part in winds.parts:
+        if (
+            part.direction is not None
+            and np.abs(compass.difference(centres, part.direction)).min() > 0.1
+        ):
+            raise InputError(
+                f"the run named {compass.name(part.direction)} is the centre of none of the "
+                f"{recipe.sectors} sectors. Rename it, or change model.sectors."
+            )
+    levels = np.array([heights.index(height) for height in stored])
+    rotation = float(bilinear(winds.rotation, row, column))
+    return _Plan(recipe, row, column, rotation, levels, heights.index(recipe.sorting_height))
+
+
+def _read_model(
+    blocks: list[Part],
+    plans: list[_Plan],
+    heights: list[float],
+    window: Window,
+    alpha: float | None,
+    density: bool,
+) -> list[_Sums]:
+    cells = (window[0].stop - window[0].start) * (window[1].stop - window[1].start)
+    totals = [_Sums.empty(plan, cells, density) for plan in plans]
+    for block in blocks:
+        slab = block.load(heights, window, alpha, density)
+        u, v = (np.ascontiguousarray(w).reshape(*w.shape[:2], cells) for w in (slab.u, slab.v))
+        if not all(-500 < w.min() <= w.max() < 500 for w in (u, v)):
+            block.require_finite(u, v)
+        for plan, sums in zip(plans, totals, strict=True):
+            found = wind_at(block, slab, plan.rotation, plan.row, plan.column)
+            direction = found[1][:, plan.sorting_level]
+            sector, keep = plan.recipe.sort(direction, block.direction)
+            _accumulate(u, v, np.where(keep, sector, -1), plan.levels, sums.fields)
+            if slab.density is not None:
+                block.require_finite(slab.density)
+                rho = slab.density[keep][:, plan.levels].reshape(-1, len(plan.levels), cells)
+                np.add.at(sums.fields[2], sector[keep], rho)
+            np.add.at(sums.steps, sector[keep], 1)
+            np.add.at(sums.pointing, sector[keep], np.exp(1j * np.radians(direction[keep])))
+            _track_nearest(sums, direction, block.run)
+    return totals
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _accumulate(u: Array, v: Array, sector: Array, levels: Array, fields: Array) -> None:
+    for step in range(len(sector)):
+        if sector[step] < 0:
+            continue
+        for index, level in enumerate(levels):
+            east, north = u[step, level], v[step, level]
+            first, third = fields[0, sector[step], index], fields[1, sector[step], index]
+            for cell in range(len(east)):
+                speed = np.float64(np.sqrt(east[cell] * east[cell] + north[cell] * north[cell]))
+                first[cell] += speed
+                third[cell] += speed * speed * speed
+
+
+def _track_nearest(sums: _Sums, direction: Array, run: str) -> None:
+    apart = np.abs(compass.difference(direction[:, None], compass.centres(len(sums.steps))))
+    for sector, step in enumerate(apart.argmin(axis=0)):
+        found = float(apart[step, sector]), f"{direction[step]:.0f}, in {run}"
+        sums.nearest[sector] = min(sums.nearest[sector], found)
+
+
+def _add(left: list[_Sums], right: list[_Sums]) -> list[_Sums]:
+    return [
+        _Sums(
+            a.fields + b.fields,
+            a.steps + b.steps,
+            a.pointing + b.pointing,
+            list(map(min, a.nearest, b.nearest)),
+        )
+        for a, b in zip(left, right, strict=True)
+    ]
+
+
+def _finish(winds: Winds, recipe: Recipe, heights: list[float], sums: _Sums) -> Templates:
+    fields = sums.fields.reshape(*sums.fields.shape[:3], *winds.grid.shape)
+    fields *= ratio(1, sums.steps, np.nan)[:, None, None, None]
+    return Templates(
+        grid=winds.grid,
+        heights=np.array(heights),
+        map_heights=recipe.heights,
+        speed=fields[0],
+        cube=fields[1],
+        steps=sums.steps,
+        mean_direction=np.where(sums.steps, np.angle(sums.pointing, deg=True) % 360, np.nan),
+        nearest=tuple(text for _, text in sums.nearest),
+        lon=recipe.lon,
+        lat=recipe.lat,
+        tolerance=recipe.reach,
+        scaling=recipe.scaling,
+        turning=recipe.turning,
+        density=fields[2] if len(fields) > 2 else None,
+        land=winds.land,
+        terrain=winds.terrain,
+        caveat=winds.caveat,
+    )

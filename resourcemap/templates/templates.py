@@ -1,0 +1,76 @@
+"""Templates: each direction's mean wind over the grid, before any rose is applied."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from resourcemap import compass
+from resourcemap.compass import Array
+from resourcemap.errors import InputError, some
+from resourcemap.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Templates:
+    """Unnormalised means by (sector, height, y, x), NaN for a sector that no step fed."""
+
+    grid: Grid
+    heights: Array
+    """The stored heights, ascending."""
+    map_heights: tuple[float, ...]
+    """Those that were asked for as maps, in the order asked."""
+    speed: Array
+    cube: Array
+    """The mean of speed cubed."""
+    steps: Array
+    mean_direction: Array
+    """Of each sector's steps, where they were sorted."""
+    nearest: tuple[str, ...]
+    """For each sector, the direction and run of the step nearest to its centre."""
+    lon: float
+    lat: float
+    """Where the steps were sorted."""
+    tolerance: float
+    scaling: str = "linear"
+    turning: bool = False
+    density: Array | None = None
+    land: Array | None = None
+    terrain: Array | None = None
+    caveat: str = ""
+    memo: dict[object, object] = field(default_factory=dict, init=False, repr=False)
+    """What has been derived from these templates and holds for every rose."""
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"memo": {}}
+
+    @property
+    def sectors(self) -> int:
+        return len(self.steps)
+
+    @property
+    def directions(self) -> Array:
+        return compass.centres(self.sectors)
+
+    @cached_property
+    def water(self) -> Array:
+        """Which cells are sea. With no land mask, or no sea in it, all are."""
+        everywhere = np.ones(self.grid.shape, bool)
+        return everywhere if self.land is None or (self.land > 0.5).all() else self.land <= 0.5
+
+    @cached_property
+    def typical(self) -> Array:
+        """The median speed over water, by (sector, height)."""
+        stride = max(1, int(self.water.sum()) // 20000)
+        rows, columns = (index[::stride] for index in np.nonzero(self.water))
+        return np.median(self.speed[..., rows, columns], axis=-1)
+
+    def level(self, height: float) -> int:
+        """The index of a stored height."""
+        found = np.flatnonzero(np.abs(self.heights - height) < 1e-4)
+        if not found.size:
+            raise InputError(
+                f"the templates hold the heights {some(f'{h:g}' for h in self.heights)} m, and not "
+                f"{height:g} m. Choose one of those, or build them again with that height."
+            )
+        return int(found[0])

@@ -1,0 +1,225 @@
+"""Checks of the method: against direct means, left-out runs, linear scaling and observations."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import dask
+import numpy as np
+
+from resourcemap import compass
+from resourcemap.climate.series import Series
+from resourcemap.compass import Array
+from resourcemap.errors import InputError, listening
+from resourcemap.templates.building import Recipe
+from resourcemap.templates.patterns import SPEED, Patterns
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Part, Winds, task
+
+Measure = Callable[[Array, Array | None], Array]
+"""From speeds and perhaps air densities by (time, y, x), the values to average."""
+
+LEAST_EVENT_HOURS = 6
+MOST_EVENTS = 40
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Of a map against the truth, in per cent."""
+
+    bias: float
+    mean: float
+    rms: float
+    worst: float
+
+
+def errors_of(relative: Array) -> Errors:
+    percent = 100 * relative[np.isfinite(relative)]
+    size = np.abs(percent)
+    return Errors(
+        float(percent.mean()),
+        float(size.mean()),
+        float(np.sqrt((size**2).mean())),
+        float(size.max()),
+    )
+
+
+def direct_means(
+    selections: Sequence[Winds],
+    height: float,
+    measures: Sequence[Measure],
+    alpha: float | None,
+    density: bool = False,
+) -> list[Array]:
+    """For each selection of steps, the plain mean of each measure, by (measure, y, x)."""
+
+    def add_up(winds: Winds, blocks: list[Part]) -> Array:
+        total = np.zeros((len(measures), *winds.grid.shape))
+        for block in blocks:
+            slab = block.load([height], winds.window, alpha, density)
+            block.require_finite(slab.u, slab.v)
+            speed, rho = (
+                np.hypot(slab.u, slab.v)[:, 0].astype(float),
+                None if slab.density is None else slab.density[:, 0],
+            )
+            total += [measure(speed, rho).sum(axis=0) for measure in measures]
+        return total / len(winds.times)
+
+    def mean(winds: Winds) -> object:
+        blocks = list(winds.blocks(4))
+        return dask.delayed(sum)(
+            [task(add_up, winds, blocks[i::8]) for i in range(min(8, len(blocks)))]
+        )
+
+    return list(dask.compute(*map(mean, selections)))
+
+
+def pattern_error(predicted: Array, true: Array, where: Array) -> Array:
+    """The relative error of one field's shape against another's: each is taken over its median."""
+    return predicted / np.median(predicted[where]) / (true / np.median(true[where])) - 1
+
+
+def left_out(templates: Templates, height: float, where: Array) -> dict[float, Array]:
+    """By direction: the error of that sector's pattern when made from the other sectors alone."""
+    level = templates.level(height)
+    rows, columns = (index.ravel() for index in np.indices(templates.grid.shape))
+    fed = np.flatnonzero(templates.steps)
+    result = {}
+    for sector in fed if len(fed) > 2 else ():
+        others = replace(
+            templates, steps=np.where(np.arange(templates.sectors) == sector, 0, templates.steps)
+        )
+        with listening(quiet=True):
+            patterns = Patterns(others)
+        aim = float(patterns.aims[sector])
+        predicted = patterns.between(aim, rows, columns)[SPEED, level].reshape(templates.grid.shape)
+        result[float(templates.directions[sector])] = pattern_error(
+            predicted, templates.speed[sector, level], where
+        )
+    return result
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The model's steps in the order of `Winds.times`, as the direction filter saw them."""
+
+    time: Array
+    run: Array
+    direction: Array
+    sector: Array
+    kept: Array
+
+
+def sorted_steps(winds: Winds, recipe: Recipe, direction: Array) -> Steps:
+    """`direction` is each step's, at the recipe's reference point and sorting height."""
+    lengths = [len(part.times) for part in winds.parts]
+    pieces = np.split(direction, np.cumsum(lengths)[:-1])
+    sorts = [
+        recipe.sort(own, part.direction) for own, part in zip(pieces, winds.parts, strict=True)
+    ]
+    sector, kept = (np.concatenate(values) for values in zip(*sorts, strict=True))
+    return Steps(
+        winds.times, np.repeat([part.run for part in winds.parts], lengths), direction, sector, kept
+    )
+
+
+def events(steps: Steps) -> Iterator[tuple[int, list[Array]]]:
+    """For each sector that has two or more, its events as indices of steps.
+
+    An event is the kept steps of one run. Where one long run holds a sector's steps, it is a spell
+    of six hours or more in that sector; the longest are taken.
+    """
+    for sector in np.unique(steps.sector[steps.kept]):
+        index = np.flatnonzero(steps.kept & (steps.sector == sector))
+        found = []
+        for run in dict.fromkeys(steps.run[index]):
+            own = index[steps.run[index] == run]
+            if len(own) > 0.5 * np.count_nonzero(steps.run == run):
+                found.append(own)
+                continue
+            usual = np.median(np.diff(steps.time[steps.run == run]))
+            spells = np.split(own, np.flatnonzero(np.diff(steps.time[own]) > 1.5 * usual) + 1)
+            found += [
+                spell
+                for spell in spells
+                if len(spell) * usual >= np.timedelta64(LEAST_EVENT_HOURS, "h")
+            ]
+        if len(found) > 1:
+            yield (
+                int(sector),
+                sorted(sorted(found, key=len)[-MOST_EVENTS:], key=lambda event: event[0]),
+            )
+
+
+def only(winds: Winds, index: Array) -> Winds:
+    """The steps with these indices in `Winds.times`."""
+    keep = np.zeros(len(winds.times), bool)
+    keep[index] = True
+    pieces = iter(np.split(keep, np.cumsum([len(part.times) for part in winds.parts])))
+    return winds.keeping(lambda part: next(pieces))
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """An event's mean field over that of all its sector's events. Were scaling linear, it would be flat."""
+
+    lower: float
+    upper: float
+    difference: float
+    """Upper less lower, in per cent of their mean: the paper's measure."""
+    rms: float
+    """About its own mean, in per cent."""
+
+
+def linear_scaling(means: Sequence[Array], steps: Sequence[int], where: Array) -> list[Scaling]:
+    whole = np.average(means, axis=0, weights=steps)
+    result = []
+    for mean in means:
+        factor = mean[where] / whole[where]
+        lower, upper = float(factor.min()), float(factor.max())
+        result.append(
+            Scaling(
+                lower,
+                upper,
+                200 * (upper - lower) / (upper + lower),
+                float(100 * factor.std() / factor.mean()),
+            )
+        )
+    return result
+
+
+def concurrent(model: Series, observed: Series) -> tuple[Series, Series]:
+    """The model's steps that have a valid record within half a step or 30 minutes, and those."""
+    observed = observed.rows(np.isfinite(observed.speed))
+    model = model.rows(np.argsort(model.times("a comparison"), kind="stable"))
+    wanted, have = (series.times("a comparison").astype(np.int64) for series in (model, observed))
+    after = np.searchsorted(have, wanted).clip(0, len(have) - 1)
+    before = np.maximum(after - 1, 0)
+    nearest = np.where(np.abs(have[before] - wanted) <= np.abs(have[after] - wanted), before, after)
+    steps = np.diff(np.unique(wanted))
+    close = np.abs(have[nearest] - wanted) <= min(
+        1800, np.median(steps) / 2 if steps.size else 1800
+    )
+    if not close.any():
+        raise InputError(
+            f"{observed.name}: runs from {observed.times('')[0]} to {observed.times('')[-1]}, and shares no time with "
+            f"the model's {model.times('')[0]} to {model.times('')[-1]}. Give a record of the same dates, in UTC."
+        )
+    return model.rows(close), observed.rows(nearest[close])
+
+
+def agreement(model: Series, observed: Series) -> dict[str, float | int | None]:
+    """Of concurrent records: speeds in m/s, and directions in degrees where the wind is over 2 m/s."""
+    error = model.speed - observed.speed
+    turn = compass.difference(model.direction, observed.direction)[observed.speed > 2]
+    turn = turn[np.isfinite(turn)]
+    varies = min(model.speed.std(), observed.speed.std()) > 1e-9
+    return {
+        "records": len(error),
+        "bias": float(error.mean()),
+        "rms_error": float(np.sqrt((error**2).mean())),
+        "correlation": float(np.corrcoef(model.speed, observed.speed)[0, 1]) if varies else None,
+        "direction_bias": float(compass.difference(compass.mean_direction(turn), 0))
+        if turn.size
+        else None,
+        "direction_error": float(np.abs(turn).mean()) if turn.size else None,
+    }

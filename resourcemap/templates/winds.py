@@ -1,0 +1,171 @@
+"""Model winds that are still on disk, and the blocks in which they are read."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+from uuid import uuid4
+
+import dask
+import numpy as np
+from dask.delayed import Delayed
+
+from resourcemap import compass
+from resourcemap.climate.series import Series, within
+from resourcemap.compass import Array
+from resourcemap.errors import InputError
+from resourcemap.grid import Grid, Window, bilinear, covering
+from resourcemap.templates.vertical import Slab, at_heights, check_heights
+
+Read = Callable[[slice, Sequence[float], Window, bool], Slab]
+"""Reads (steps, the levels that these heights need, part of the grid, air density or not)."""
+
+_BLOCK_VALUES = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The time steps of one file, or of several that share their times."""
+
+    files: tuple[str, ...]
+    run: str
+    times: Array
+    steps: Array
+    """The index in the file of each of `times`."""
+    levels: Array
+    """Heights above the sea surface, ascending."""
+    read: Read
+    start: np.datetime64 | None = None
+    grid_relative: bool = False
+    has_density: bool = False
+    direction: float | None = None
+    """For a named run, the direction that it was named for."""
+
+    def keeping(self, keep: Array | slice) -> "Part":
+        return replace(self, times=self.times[keep], steps=self.steps[keep])
+
+    def load(
+        self, heights: Sequence[float], window: Window, alpha: float | None, density: bool = False
+    ) -> Slab:
+        """Its winds at `heights`, along the file's own axes."""
+        first, last = int(self.steps.min()), int(self.steps.max())
+        slab = at_heights(
+            self.read(slice(first, last + 1), heights, window, density), heights, alpha
+        )
+        if np.array_equal(self.steps, np.arange(first, last + 1)):
+            return slab
+        keep = self.steps - first
+        rho = None if slab.density is None else slab.density[keep]
+        return Slab(slab.u[keep], slab.v[keep], slab.z, rho)
+
+    def require_finite(self, *fields: Array) -> None:
+        """Refuse fields, by (time, ...), that hold a missing or an impossible value."""
+        for field in fields:
+            bad = ~(np.abs(field) < 500).reshape(len(field), -1)
+            if bad.any():
+                step = int(bad.any(axis=1).argmax())
+                raise InputError(
+                    f"{self.files[0]}: the winds at {self.times[step]} hold NaN, missing or "
+                    f"impossible values ({bad[step].sum()} of those read). The run may have blown "
+                    "up: leave out that file or time, or crop to the good part with model.box."
+                )
+
+
+@dataclass(frozen=True, eq=False)
+class Winds:
+    """Lazy model output on one grid."""
+
+    grid: Grid
+    parts: tuple[Part, ...]
+    window: Window
+    """Where `grid` lies in the files."""
+    rotation: Array
+    """Degrees that a grid-relative u points anticlockwise from east."""
+    land: Array | None = None
+    terrain: Array | None = None
+    format: str = ""
+    caveat: str = ""
+
+    @property
+    def times(self) -> Array:
+        return np.concatenate([part.times for part in self.parts])
+
+    @property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(file for part in self.parts for file in part.files))
+
+    def keeping(self, choose: Callable[[Part], Array]) -> "Winds":
+        """The steps that `choose` marks in each part. There may be none."""
+        parts = (part.keeping(choose(part)) for part in self.parts)
+        return replace(self, parts=tuple(part for part in parts if len(part.steps)))
+
+    def during(self, start: str | None, end: str | None) -> "Winds":
+        chosen = self.keeping(lambda part: within(part.times, start, end))
+        if not chosen.parts:
+            raise InputError(
+                f"no model step lies in the period {start} to {end}. The files run from "
+                f"{self.times.min()} to {self.times.max()}; choose within that."
+            )
+        return chosen
+
+    def cropped(self, window: Window) -> "Winds":
+        rows, columns = (
+            slice(outer.start + inner.start, outer.start + inner.stop)
+            for outer, inner in zip(self.window, window, strict=True)
+        )
+        return replace(
+            self,
+            grid=self.grid.cropped(window),
+            window=(rows, columns),
+            rotation=self.rotation[window],
+            land=None if self.land is None else self.land[window],
+            terrain=None if self.terrain is None else self.terrain[window],
+        )
+
+    def check(self, heights: Sequence[float], alpha: float | None) -> None:
+        """Refuse heights that the files cannot give."""
+        distinct = {tuple(np.log(p.levels[[0, -1]]).round(1)): p for p in reversed(self.parts)}
+        for part in distinct.values():
+            check_heights(part.files[0], part.levels, heights, alpha)
+
+    def blocks(self, fields: int) -> Iterator[Part]:
+        """The parts, cut so that `fields` maps of each step of a block take bounded memory."""
+        length = max(1, _BLOCK_VALUES // (fields * self.grid.lon.size))
+        for part in self.parts:
+            for start in range(0, len(part.steps), length):
+                yield part.keeping(slice(start, start + length))
+
+
+def wind_at(
+    part: Part, slab: Slab, rotation: float, row: Array, column: Array
+) -> tuple[Array, Array]:
+    """Speed and true direction by (time, height) at one place, from the bilinear components."""
+    u, v = (bilinear(component, row, column).astype(float) for component in (slab.u, slab.v))
+    part.require_finite(u, v)
+    direction = compass.direction_from(u, v) - (rotation if part.grid_relative else 0)
+    return np.hypot(u, v), direction % 360
+
+
+def series_at(
+    winds: Winds, lon: float, lat: float, height: float, alpha: float | None = None
+) -> Series:
+    """The model's wind at one place, run by run and in order of time."""
+    winds.check([height], alpha)
+    row, column = winds.grid.require(lon, lat, "the point")
+    window = covering(row, winds.grid.shape[0]), covering(column, winds.grid.shape[1])
+    near = winds.cropped(window)
+    row, column = row - window[0].start, column - window[1].start
+    rotation = float(bilinear(near.rotation, row, column))
+
+    def read(block: Part) -> tuple[Array, Array]:
+        return wind_at(block, block.load([height], near.window, alpha), rotation, row, column)
+
+    found = dask.compute(*(task(read, block) for block in near.blocks(16)))
+    speed, direction = (np.concatenate(values)[:, 0] for values in zip(*found, strict=True))
+    return Series(winds.times, speed, direction, winds.files[0], height, lon, lat)
+
+
+def task(function: Callable[..., Any], *arguments: object) -> Delayed:
+    """A dask task whose arguments dask neither searches nor hashes."""
+    key = f"{function.__name__.strip('_')}-{uuid4().hex}"
+    return dask.delayed(partial(function, *arguments), name=key)(dask_key_name=key)
