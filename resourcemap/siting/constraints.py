@@ -1,0 +1,147 @@
+"""Where turbines may stand, tested place by place against the exact geometry."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from resourcemap.compass import Array
+from resourcemap.errors import InputError, note, warn
+from resourcemap.grid import Grid
+from resourcemap.siting.layers import Raster, Shapes
+
+SUITABLE = 1
+REASONS = {
+    "land": -1,
+    "depth": -2,
+    "shore_distance": -3,
+    "outside_allowed_area": -4,
+    "excluded": -5,
+}
+"""The codes of the `suitable` map. Each further exclusion takes the next code down."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    """What a place that breaks it is, as in "2 turbines are ..."."""
+    reason: str
+    code: int
+    allows: Callable[[Array, Array], Array]
+    """Of longitudes and latitudes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    grid: Grid
+    coast: Shapes | None = None
+    land: Shapes | None = None
+    depth: Raster | None = None
+    """Positive down."""
+    depth_range: Sequence[float] | None = None
+    shore_distance: Sequence[float] | None = None
+    within: Sequence[Shapes] = ()
+    """A place must lie in any one of these."""
+    exclude: Sequence[tuple[Shapes, float]] = ()
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        rules = []
+
+        def add(name: str, reason: str, allows: Callable[[Array, Array], Array]) -> None:
+            code = REASONS.get(
+                reason, min([REASONS["excluded"] + 1, *(rule.code for rule in rules)]) - 1
+            )
+            rules.append(Rule(name, reason, code, allows))
+
+        def by_metres(test: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
+            return lambda lon, lat: test(*self.grid.plane.to_xy(lon, lat))
+
+        def clear_of(shapes: Shapes, distance: float) -> Callable[[Array, Array], Array]:
+            return by_metres(lambda x, y: ~shapes.near(x, y, distance))
+
+        if self.land:
+            add("on land", "land", clear_of(self.land, 0))
+        if self.depth and self.depth_range:
+            depth, (shallowest, deepest) = self.depth, self.depth_range
+            add(
+                f"outside the depth range of {shallowest:g} to {deepest:g} m", "depth",
+                lambda lon, lat: np.abs(depth.sample(lon, lat) - (shallowest + deepest) / 2) <= (deepest - shallowest) / 2,
+            )  # fmt: skip
+        if self.coast and self.shore_distance:
+            add(
+                "outside the shore distance of {:g} to {:g} m".format(*self.shore_distance),
+                "shore_distance",
+                by_metres(self._offshore),
+            )
+        if self.within:
+            add(
+                "not within " + " or ".join(shapes.name for shapes in self.within), "outside_allowed_area",
+                by_metres(lambda x, y: np.any([shapes.near(x, y) for shapes in self.within], axis=0)),
+            )  # fmt: skip
+        for number, (shapes, buffer) in enumerate(self.exclude, 1):
+            name = f"excluded by {shapes.name}" + (
+                f" with its buffer of {buffer:g} m" if buffer else ""
+            )
+            add(name, "excluded" if number == 1 else f"excluded_{number}", clear_of(shapes, buffer))
+        return rules
+
+    def _offshore(self, x: Array, y: Array) -> Array:
+        assert self.coast and self.shore_distance
+        nearest, farthest = self.shore_distance
+        allowed = (
+            self.coast.near(x, y, farthest) if np.isfinite(farthest) else np.ones(np.shape(x), bool)
+        )
+        if nearest:
+            allowed[allowed] = ~self.coast.near(x[allowed], y[allowed], nearest)
+        return allowed
+
+    def allows(self, lon: Array, lat: Array) -> Array:
+        allowed = np.ones(np.shape(lon), bool)
+        for rule in self.rules:
+            allowed[allowed] = rule.allows(lon[allowed], lat[allowed])
+        return allowed
+
+    @cached_property
+    def _broken(self) -> list[Array]:
+        return [~rule.allows(self.grid.lon, self.grid.lat) for rule in self.rules]
+
+    @cached_property
+    def suitable(self) -> Array:
+        """1 for a cell that keeps every rule, else the code of the first that it breaks."""
+        codes = np.full(self.grid.shape, SUITABLE, np.int16)
+        for rule, broken in zip(self.rules[::-1], self._broken[::-1], strict=True):
+            codes[broken] = rule.code
+        return codes
+
+    def strictest(self) -> str:
+        """Which rule takes the most cells, for a message."""
+        if not self.rules:
+            return "There are no constraints, so the grid is too small."
+        shares = [100 * broken.mean() for broken in self._broken]
+        return f"The constraint that takes the most: {max(shares):.0f} % of the cells are {self.rules[int(np.argmax(shares))].name}."
+
+
+def as_depth(raster: Raster, grid: Grid, water: Array | None, positive: str | None) -> Raster:
+    """Depth, positive down, from a raster of either sign. `water` marks the sea's cells, if known."""
+    values = raster.sample(grid.lon, grid.lat)
+    at_sea = values if water is None else values[water]
+    known = at_sea[np.isfinite(at_sea) & (at_sea != 0)]
+    if not known.size:
+        raise InputError(
+            f"{raster.name}: has no depth at any sea cell of the grid, which covers {grid.extent}. Check its CRS and its area."
+        )
+    negative = float((known < 0).mean())
+    if positive is None:
+        positive = "up" if negative > (0.02 if water is None else 0.5) else "down"
+        say = warn if 0.2 < negative < 0.8 else note
+        say(
+            f"{raster.name}: {100 * negative:.0f} % of its values at sea are negative, so depth is read as "
+            f"{'negative' if positive == 'up' else 'positive'} down. constraints.depth_positive overrides that."
+        )
+    if np.isnan(at_sea).mean() > 0.02:
+        warn(
+            f"{raster.name}: has no depth for {100 * np.isnan(at_sea).mean():.0f} % of the sea cells, which therefore fail a depth range."
+        )
+    return replace(raster, values=-raster.values) if positive == "up" else raster

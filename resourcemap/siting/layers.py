@@ -1,0 +1,146 @@
+"""Map layers as the siting code sees them: shapes in metres, and rasters that can be sampled."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from shapely import Geometry
+
+from resourcemap.compass import Array, difference
+from resourcemap.errors import InputError
+from resourcemap.grid import WGS84, Grid, Plane, bilinear, position_on, transform
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Areas, lines and points on a plane, so that distances are true metres."""
+
+    name: str
+    plane: Plane
+    parts: tuple[Geometry, ...]
+    """One geometry for each of those three kinds that is present, areas first."""
+
+    @classmethod
+    def of(cls, name: str, plane: Plane, geometries: Array) -> Self:
+        single = shapely.get_parts(shapely.get_parts(geometries))
+        single = single[~shapely.is_empty(single)]
+        kinds = [single[shapely.get_dimensions(single) == dimension] for dimension in (2, 1, 0)]
+        parts = tuple(shapely.union_all(kind) for kind in kinds if len(kind))
+        shapely.prepare(np.array(parts, dtype=object))
+        return cls(name, plane, parts)
+
+    @classmethod
+    def of_land(cls, grid: Grid, land: Array) -> Self:
+        """The cells that a model's land mask calls land."""
+        solid = np.pad(land > 0.5, ((0, 0), (1, 1))).astype(int)
+        rows, starts = np.nonzero(np.diff(solid) == 1)
+        stops = np.nonzero(np.diff(solid) == -1)[1]
+        cells = shapely.union_all(shapely.box(starts - 0.5, rows - 0.5, stops - 0.5, rows + 0.5))
+        nodes = np.stack(grid.metres)
+        placed = shapely.transform(
+            shapely.segmentize(cells, 4), lambda at: bilinear(nodes, at[:, 1], at[:, 0], True).T
+        )
+        return cls.of("the model's land mask", grid.plane, np.array([placed]))
+
+    @property
+    def areas(self) -> Geometry | None:
+        return self.parts[0] if self.parts and shapely.get_dimensions(self.parts[0]) == 2 else None
+
+    def near(self, x: Array, y: Array, distance: float = 0.0) -> Array:
+        """Which places are on the shapes, or within `distance` of them."""
+        result = np.zeros(np.shape(x), bool)
+        for part in self.parts:
+            if distance:
+                result |= shapely.dwithin(part, shapely.points(x, y), distance)
+            else:
+                result |= shapely.intersects_xy(part, x, y)
+        return result
+
+    @cached_property
+    def _segments(self) -> shapely.STRtree:
+        pieces = []
+        for line in self.outlines():
+            pieces.append(
+                shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1))
+                if len(line) > 1
+                else shapely.points(line)
+            )
+        return shapely.STRtree(np.concatenate(pieces))
+
+    def distance(self, x: Array, y: Array) -> Array:
+        """Metres to the nearest shape, and zero inside an area."""
+        points = shapely.points(np.ravel(x), np.ravel(y))
+        to_edge = self._segments.query_nearest(points, return_distance=True, all_matches=False)[1]
+        return np.where(self.near(x, y), 0, to_edge.reshape(np.shape(x)))
+
+    def outlines(self, buffer: float = 0.0) -> list[Array]:
+        """Each ring, line or point as its (x, y) vertices."""
+        parts = [part.buffer(buffer) if buffer else part for part in self.parts]
+        edges = [part.boundary if shapely.get_dimensions(part) == 2 else part for part in parts]
+        return [shapely.get_coordinates(line) for line in shapely.get_parts(edges)] if edges else []
+
+    def offshore(
+        self, bearing: float, distance: float, origin: tuple[float, float] | None = None
+    ) -> tuple[float, float]:
+        """Where a ray first crosses the line `distance` off this coast, as longitude and latitude.
+
+        The ray starts at `origin`, by default the centroid of the largest land.
+        """
+        largest = max(shapely.get_parts(self.parts[0]), key=lambda part: (part.area, part.length))
+        start = origin or tuple(
+            float(v) for v in self.plane.to_lonlat(largest.centroid.x, largest.centroid.y)
+        )
+        reach = np.linspace(0, 1e6, 2001)
+        ray = Plane(*start).to_lonlat(
+            reach * np.sin(np.radians(bearing)), reach * np.cos(np.radians(bearing))
+        )
+        line = shapely.linestrings(*self.plane.to_xy(*ray))
+        edge = shapely.union_all(
+            [part.buffer(distance, quad_segs=64) for part in self.parts]
+        ).boundary
+        crossings = shapely.get_parts(line.intersection(edge))
+        if not len(crossings) or crossings[0].is_empty:
+            raise InputError(
+                f"the bearing {bearing:g} never crosses the line {distance:g} m from {self.name}. Give an origin on land."
+            )
+        first = min(crossings, key=line.project)
+        lon, lat = self.plane.to_lonlat(first.x, first.y)
+        return float(lon), float(lat)
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values at the cell centres `y` and `x`, both ascending, with NaN where there are none."""
+
+    name: str
+    values: Array
+    x: Array
+    y: Array
+    crs: CRS
+
+    @cached_property
+    def _from_degrees(self) -> Transformer:
+        return Transformer.from_crs(WGS84, self.crs, always_xy=True)
+
+    def sample(self, lon: Array, lat: Array, classes: bool = False) -> Array:
+        """Bilinear values; or for `classes`, and beside a gap, those of the cells themselves."""
+        x, y = transform(self._from_degrees, lon, lat)
+        if self.crs.is_geographic:
+            x = self.x.mean() + difference(x, self.x.mean())
+        row, column = (
+            position_on(axis, np.nan_to_num(at, nan=1e30, posinf=1e30))
+            for axis, at in ((self.y, y), (self.x, x))
+        )
+        rows, columns = self.values.shape
+        inside = (np.abs(row - (rows - 1) / 2) <= rows / 2) & (
+            np.abs(column - (columns - 1) / 2) <= columns / 2
+        )
+        own = self.values[
+            row.round().clip(0, rows - 1).astype(int),
+            column.round().clip(0, columns - 1).astype(int),
+        ]
+        smooth = own if classes else bilinear(self.values, row, column)
+        return np.where(inside, np.where(np.isnan(smooth), own, smooth), np.nan)
