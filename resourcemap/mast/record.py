@@ -1,0 +1,59 @@
+"""A mast's record: its sensors, and their raw values on one regular clock."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from resourcemap.compass import Array
+
+Kind = Literal["speed", "direction", "temperature"]
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """`column`, `sd` and `gust` name the columns of its mean, standard deviation and maximum."""
+
+    column: str
+    kind: Kind
+    height: float | None = None
+    boom: float | None = None
+    """Degrees from north to which its boom points."""
+    sd: str | None = None
+    gust: str | None = None
+    offset: float = 0.0
+    """What a stopped cup reads, in m/s."""
+    unit: str | None = None
+    """As the file has it. A record's values are in m/s, degrees and Celsius."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    name: str
+    time: Array
+    """Every step from the first time to the last, in seconds."""
+    columns: dict[str, Array]
+    """Raw values, NaN where the logger has none."""
+    sensors: tuple[Sensor, ...]
+    marked: dict[str, Array] = field(default_factory=dict)
+    """Flags that the file itself carried in place of values."""
+    lon: float | None = None
+    lat: float | None = None
+
+    @cached_property
+    def step(self) -> float:
+        """In hours."""
+        return float((self.time[1] - self.time[0]) / np.timedelta64(1, "h"))
+
+    def of_kind(self, kind: Kind) -> list[Sensor]:
+        """From the highest down."""
+        return sorted((s for s in self.sensors if s.kind == kind), key=lambda s: -(s.height or 0))
+
+    def nearest(self, kind: Kind, to: Sensor) -> list[Sensor]:
+        """The sensors of a kind, from the nearest in height to the farthest."""
+        others = [sensor for sensor in self.of_kind(kind) if sensor != to]
+        return sorted(others, key=lambda s: abs((s.height or 0) - (to.height or 0)))
+
+    def values(self, column: str | None) -> Array:
+        return self.columns[column] if column else np.full(len(self.time), np.nan)
