@@ -70,6 +70,13 @@ def note(message: str) -> None:
         remarks.add("note", message)
 
 
+def progress(message: str) -> None:
+    """Say what is being done, where someone is watching."""
+    for remarks in _listeners.get():
+        if remarks.echo:
+            remarks.echo(message)
+
+
 @contextmanager
 def blaming(source: object) -> Iterator[None]:
     """Put the name of `source` before any `InputError` from code that has never heard of it."""

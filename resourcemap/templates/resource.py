@@ -1,5 +1,6 @@
 """The wind at any place and height, from one set of templates and one rose."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -168,6 +169,13 @@ class Resource:
     def at(self, lon: ArrayLike, lat: ArrayLike, height: float, what: str = "the point") -> Local:
         row, column = self.templates.grid.require(np.atleast_1d(lon), np.atleast_1d(lat), what)
         return self.local(self.patterns.at(row, column), height)
+
+    def everywhere(self, height: float, function: Callable[[Local], Array]) -> Array:
+        """`function` of the wind at every cell, worked out band by band and joined."""
+        bands = (self.patterns.rows(*band) for band in self.patterns.bands)
+        return np.concatenate(
+            [function(self.local(b.reshape(*b.shape[:3], -1), height)) for b in bands]
+        )
 
     def at_reference(self, height: float) -> Local:
         return self.local(self._reference[..., None], height)

@@ -27,7 +27,7 @@ class Errors:
     """Of a map against the truth, in per cent."""
 
     bias: float
-    mean: float
+    mean_error: float
     rms: float
     worst: float
 
@@ -215,7 +215,7 @@ def agreement(model: Series, observed: Series) -> dict[str, float | int | None]:
     varies = min(model.speed.std(), observed.speed.std()) > 1e-9
     return {
         "records": len(error),
-        "bias": float(error.mean()),
+        "speed_bias": float(error.mean()),
         "rms_error": float(np.sqrt((error**2).mean())),
         "correlation": float(np.corrcoef(model.speed, observed.speed)[0, 1]) if varies else None,
         "direction_bias": float(compass.difference(compass.mean_direction(turn), 0))
