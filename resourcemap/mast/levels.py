@@ -8,7 +8,7 @@ from resourcemap import compass
 from resourcemap.climate.series import Series
 from resourcemap.compass import Array
 from resourcemap.errors import InputError, warn
-from resourcemap.mast.quality import Flags, direction_for, same_height
+from resourcemap.mast.quality import Flag, Flags, direction_for, same_height
 from resourcemap.mast.record import Record, Sensor
 
 
@@ -73,7 +73,14 @@ def _level(record: Record, flags: Flags, cups: list[Sensor]) -> Level:
         )
         for c in cups
     ]
-    cost = np.where([flags[cup.column] == 0 for cup in cups], off_wind, np.inf)
+    own = np.array([flags[cup.column] for cup in cups])
+    # A cup in shadow is the last resort: without it, the rose would lack that sector altogether.
+    cost = np.select([own == 0, own == Flag.SHADOW], [off_wind, 360], np.inf)
+    if shadowed := np.count_nonzero(cost.min(axis=0) == 360):
+        warn(
+            f"at {cups[0].height:g} m, {100 * shadowed / len(direction):.1f} % of the records have only a cup "
+            "in the tower's shadow. They are kept so that the rose is whole, and read low."
+        )
     choice, none = cost.argmin(axis=0), np.isinf(cost).all(axis=0)
 
     def chosen(columns: list[str | None]) -> Array:

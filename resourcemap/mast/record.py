@@ -26,6 +26,7 @@ class Sensor:
     """What a stopped cup reads, in m/s."""
     unit: str | None = None
     """As the file has it. A record's values are in m/s, degrees and Celsius."""
+    boom_from_name: bool = False
 
 
 @dataclass(frozen=True, eq=False)

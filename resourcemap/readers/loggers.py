@@ -62,7 +62,7 @@ def by_names(table: Table) -> list[Sensor]:
             Sensor(
                 name, kind, height_in(name), compass.point(side[1]) if side else None,
                 beside(column, "sd|std|dev|sigma"), beside(column, "max|gust") if kind == "speed" else None,
-                unit=table.label(column),
+                unit=table.label(column), boom_from_name=bool(side),
             )
         )  # fmt: skip
     return sensors

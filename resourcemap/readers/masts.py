@@ -11,6 +11,7 @@ from resourcemap.errors import InputError, note, some, warn
 from resourcemap.mast.quality import Flag
 from resourcemap.mast.record import Record, Sensor
 from resourcemap.readers.loggers import header_of, is_fahrenheit
+from resourcemap.readers.mast_notes import Declared
 from resourcemap.readers.paths import Paths, expand
 from resourcemap.readers.table import Table, read_table, report_skipped
 from resourcemap.readers.times import read_times
@@ -54,23 +55,18 @@ def logger_series(table: Table, reading: Reading) -> tuple[str, Series] | None:
     return header.format, replace(series, height=cups[0].height, lon=header.lon, lat=header.lat)
 
 
-def read_record(
-    files: Paths, declared: list[Sensor] | None = None, day_first: bool | None = None
-) -> Record:
+def read_record(files: Paths, declared: Declared, day_first: bool | None = None) -> Record:
     """Logger files joined. `declared` sensors correct the header's, or add to them."""
     paths = list(expand(files))
     tables = [read_table(path) for path in paths]
     headers = [header_of(table) for table in tables]
     own = [
-        _merged(header.sensors, declared or [], table)
+        _merged(header.sensors, declared, table)
         for header, table in zip(headers, tables, strict=True)
     ]
     sensors = _common(paths, own)
-    absent = [s.column for s in declared or [] if s.column not in {each.column for each in sensors}]
-    if absent:
-        raise InputError(
-            f"{paths[0]}: has no column {some(absent)}, which the sensors file names. {tables[0]}"
-        )
+    if absent := [column for column in declared if column not in {s.column for s in sensors}]:
+        warn(f"{paths[0]}: has no column {some(absent)}, which the sensors file names. {tables[0]}")
     if not any(s.kind == "speed" for s in sensors) or not any(
         s.kind == "direction" for s in sensors
     ):
@@ -113,19 +109,30 @@ def read_record(
     return Record(name, clock, columns, tuple(sensors), marked, headers[0].lon, headers[0].lat)
 
 
-def _merged(found: list[Sensor], declared: list[Sensor], table: Table) -> list[Sensor]:
+def _merged(found: list[Sensor], declared: Declared, table: Table) -> list[Sensor]:
     sensors = {sensor.column: sensor for sensor in found}
-    for sensor in (each for each in declared if each.column in table.names):
-        said = {
-            key: value
-            for key, value in vars(sensor).items()
-            if value is not None and (value or key == "boom")
-        }
-        label = table.label(table.names.index(sensor.column))
-        sensors[sensor.column] = replace(
-            sensors.get(sensor.column, replace(sensor, unit=label)), **said
+    for column in (name for name in declared if name in table.names):
+        said = declared[column]
+        if column not in sensors and "kind" not in said:
+            raise InputError(
+                f'{table.path}: does not say what {column} measures. Give it a kind, such as kind = "speed".'
+            )
+        unit = table.label(table.names.index(column))
+        sensors[column] = replace(
+            sensors.get(column) or Sensor(column, said["kind"], unit=unit), **said
         )
-    return list(sensors.values())
+        if "unit" in said and sensors[column].kind == "speed":
+            Reading(unit=said["unit"]).factor()
+    if guessed := [
+        s.column
+        for s in found
+        if s.kind == "speed" and s.boom_from_name and "boom" not in declared.get(s.column, {})
+    ]:
+        note(
+            f"the booms of {some(guessed, 12)} are taken from their names. --sensors can give the true angles."
+        )
+    extras = {name for sensor in sensors.values() for name in (sensor.sd, sensor.gust)}
+    return [sensor for sensor in sensors.values() if sensor.column not in extras]
 
 
 def _common(paths: list[Path], own: list[list[Sensor]]) -> list[Sensor]:

@@ -148,3 +148,33 @@ def class_shapes(raster: Raster, classes: Sequence[int], grid: Grid) -> Shapes:
         lambda at: np.column_stack([along(raster.x, at[:, 0]), along(raster.y, at[:, 1])]),
     )
     return on_plane(raster.name, placed, raster.crs, grid)
+
+
+def describe_raster(path: Path) -> list[str]:
+    def corner(x: Array, y: Array, crs: CRS) -> Window:
+        lines.extend(
+            [
+                f"a raster of {len(x)} x {len(y)} cells",
+                f"CRS: {crs.name}",
+                f"x from {x[0]:.7g} to {x[-1]:.7g}, y from {y[0]:.7g} to {y[-1]:.7g}",
+            ]
+        )
+        return slice(0, 2), slice(0, 2)
+
+    lines: list[str] = []
+    with blaming(path):
+        if signature(path).startswith(_TIFF):
+            _geotiff(path, None, corner)
+        elif _is_surface(path):
+            _netcdf(path, None, None, corner)
+        else:
+            raise InputError("is no raster.")
+    return lines
+
+
+def _is_surface(path: Path) -> bool:
+    with netcdf.opened(path) as dataset:
+        return any(
+            name.lower() in _USUAL and variable.ndim == 2
+            for name, variable in dataset.variables.items()
+        )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from scipy.special import gamma
@@ -11,7 +12,7 @@ from resourcemap.climate.rose import MOST_SECTORS, Rose, middles
 from resourcemap.compass import Array
 from resourcemap.errors import InputError, blaming, note, some, warn
 from resourcemap.readers import cells
-from resourcemap.readers.table import Table
+from resourcemap.readers.table import Table, read_table
 from resourcemap.readers.times import time_columns
 from resourcemap.readers.units import speed_factor
 from resourcemap.readers.wind_columns import DIRECTION, SPEED, Reading, height_in
@@ -22,7 +23,7 @@ _K = r"(weibull|wb) ?(k|shape)( .*)?|k|shape|k weibull|shape parameter"
 _SECTOR = r"sector( .*)?|sektor|bin cent(er|re)( deg\w*)?|angle|degrees?|deg|compass( point)?"
 
 
-def read_rose_table(table: Table, reading: Reading, weibull_k: float | None) -> Rose | None:
+def read_rose_table(table: Table, reading: Reading) -> Rose | None:
     """None for a table that is no rose, as a series is not."""
     if time_columns(table):
         return None
@@ -66,12 +67,12 @@ def read_rose_table(table: Table, reading: Reading, weibull_k: float | None) -> 
         ):
             rose = _long_form(table, direction, speeds, share, factor)
         else:
-            if weibull_k is None:
+            if reading.weibull_k is None:
                 warn(
                     f"{table.path}: gives only a mean speed for each sector, so a Weibull k of 2 is "
                     "assumed. Power density depends on it: give --weibull-k or rose.weibull_k."
                 )
-            shape = np.full(len(share), weibull_k or 2.0)
+            shape = np.full(len(share), reading.weibull_k or 2.0)
             rose = sector_weibull(
                 direction, share, table.strict(column) * factor / gamma(1 + 1 / shape), shape
             )
@@ -265,3 +266,19 @@ def _matrix(table: Table, reading: Reading) -> Rose | None:
     if not np.array_equal(values, values.round()):
         _check_total(table, values.sum() + calm, None)
     return replace(_with_calm(rose, calm / (calm + values.sum())), records=len(down))
+
+
+def read_exponents(path: Path) -> Array:
+    """Shear exponents by sector, clockwise from north, from columns of direction and alpha."""
+    table = read_table(path)
+    directions, alphas = (
+        table.find(DIRECTION) + table.find(_SECTOR),
+        table.find(r"alpha|(shear )?exponent|shear"),
+    )
+    with blaming(path):
+        if not directions or len(alphas) != 1:
+            raise InputError(f"needs a column of direction and one of alpha. {table}")
+        sector, sectors, offset = sectors_of(table.strict(directions[0], points=True))
+        if offset or sorted(sector) != list(range(sectors)):
+            raise InputError("needs one row for each sector, with one sector centred on north.")
+        return table.strict(alphas[0])[sector.argsort()]

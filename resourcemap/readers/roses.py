@@ -1,8 +1,9 @@
 """Station records and rose tables of any format, told apart by content."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,20 @@ FORMATS = {
 FINE_SECTORS = 360
 
 
+@dataclass(frozen=True)
+class Binning:
+    """Which part of a record to take, and how to bin it."""
+
+    sectors: int | None = None
+    season: str | None = None
+    months: Sequence[int] | None = None
+    period: Sequence[str] | None = None
+    calm: float = 0.0
+    bin_width: float = 0.5
+    usual_sectors: int = FINE_SECTORS
+    """For a record, where `sectors` is not given."""
+
+
 def read_rose(
     files: Paths,
     *,
@@ -57,43 +72,51 @@ def read_rose(
     `season`, `months`, `period` (a first and last date), `calm` and `bin_width` (m/s) apply to
     records. The rest say what a table leaves unclear.
     """
-    reading = Reading(speed_column, direction_column, unit, sheet, day_first, height)
-    _, found = read_wind(files, reading, weibull_k)
+    reading = Reading(speed_column, direction_column, unit, sheet, day_first, height, weibull_k)
+    return load_rose(
+        files, reading, Binning(sectors, season, months, period, calm, bin_width), lon, lat
+    )
+
+
+def load_rose(
+    files: Paths, reading: Reading, how: Binning, lon: float | None = None, lat: float | None = None
+) -> Rose:
+    height = reading.height
     if height is not None and not 0 < height <= 2000:
         raise InputError(f"the height {height:g} must be metres above the surface, over 0.")
-    if height and found.height and abs(height - found.height) > 0.06 * height:
+    _, found = read_wind(files, reading)
+    if height and found.height and abs(height - found.height) > 0.01 * height:
         warn(
             f"{found.name}: says that it is at {found.height:g} m, but is taken to be at {height:g} m as given."
         )
-    found = replace(
-        found,
-        lon=found.lon if lon is None else lon,
-        lat=found.lat if lat is None else lat,
-        height=height or found.height,
-    )
+    place: dict[str, Any] = {
+        key: value
+        for key, value in {"lon": lon, "lat": lat, "height": height}.items()
+        if value is not None
+    }
     if isinstance(found, Rose):
-        if season or months or period or calm:
+        if how.season or how.months or how.period or how.calm:
             raise InputError(
                 f"{found.name}: is a table with no times or records, so it has no season, months, "
                 "period or calm threshold. Leave those out, or give the record that it came from."
             )
-        return found if sectors is None else found.with_sectors(sectors)
-    start, end = map(str, period) if period else (None, None)
-    series = selected(found, season, months, start, end)
-    rose = binning.binned(series, FINE_SECTORS if sectors is None else sectors, bin_width, calm)
-    binning.remark_on(series, calm)
-    if series.time is not None and not (season or months):
+        return replace(found if how.sectors is None else found.with_sectors(how.sectors), **place)
+    whole = replace(found, **place)
+    series = selected(whole, how.season, how.months, *map(str, how.period or ()))
+    rose = binning.binned(
+        series, how.usual_sectors if how.sectors is None else how.sectors, how.bin_width, how.calm
+    )
+    binning.remark_on(series, how.calm)
+    if series.time is not None and not (how.season or how.months):
         binning.remark_on_months(series.name, series.months[np.isfinite(series.speed)])
-    return replace(rose, records=found.records if series is found else len(series.speed))
+    return replace(rose, records=whole.records if series is whole else len(series.speed))
 
 
-def read_wind(
-    files: Paths, reading: Reading, weibull_k: float | None = None
-) -> tuple[str, Series | Rose]:
+def read_wind(files: Paths, reading: Reading) -> tuple[str, Series | Rose]:
     """The format of some files, and the one table or the joined record that they hold."""
     paths = list(expand(files))
     name = paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more"
-    found = [_read_file(path, reading, weibull_k) for path in paths]
+    found = [_read_file(path, reading) for path in paths]
     formats = ", ".join(dict.fromkeys(format for format, _ in found))
     records = [screened(each) for _, each in found if isinstance(each, Series)]
     if len(records) < len(found):
@@ -120,7 +143,7 @@ def read_series(files: Paths, reading: Reading, purpose: str) -> Series:
     return found
 
 
-def _read_file(path: Path, reading: Reading, weibull_k: float | None) -> tuple[str, Series | Rose]:
+def _read_file(path: Path, reading: Reading) -> tuple[str, Series | Rose]:
     if is_model_file(path):
         raise InputError(
             f"{path}: is model output, not a station record. Make a record from it with "
@@ -139,6 +162,6 @@ def _read_file(path: Path, reading: Reading, weibull_k: float | None) -> tuple[s
                 )
             return name, found
     table = parse_table(path, text)
-    if (rose := read_rose_table(table, reading, weibull_k)) is not None:
+    if (rose := read_rose_table(table, reading)) is not None:
         return "rose table", rose
     return masts.logger_series(table, reading) or ("table", table_series(table, reading))

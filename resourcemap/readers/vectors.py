@@ -51,7 +51,7 @@ def read_geometries(
                 )
             meta, _, wkb, _ = pyogrio.raw.read(
                 source,
-                layer=layer or (layers or [None])[0],
+                layer=layer or (layers[0] if layers and isinstance(source, Path) else None),
                 where=where,
                 force_2d=True,
                 columns=None if where else [],

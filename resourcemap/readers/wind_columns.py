@@ -35,6 +35,7 @@ class Reading:
     sheet: str | None = None
     day_first: bool | None = None
     height: float | None = None
+    weibull_k: float | None = None
 
     def factor(self) -> float | None:
         if self.unit and not speed_factor(self.unit):

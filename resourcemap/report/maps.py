@@ -192,20 +192,30 @@ def site_map(
 
 @picture
 def sheet(
-    figure: Figure, scene: Scene, panels: Mapping[str, Array], quantity: str, title: str, label: str
+    figure: Figure,
+    scene: Scene,
+    panels: Mapping[str, Array],
+    quantity: str,
+    title: str,
+    label: str | None,
 ) -> None:
-    """Small maps on one scale. Errors get one that is even about zero."""
+    """Small maps on one scale, or with no `label` each on its own. Errors' is even about zero."""
     columns = min(len(panels), 4 if len(panels) != 6 else 3) if len(panels) <= 16 else 6
     rows = -(-len(panels) // columns)
     side = min(2.8, 8.4 / columns)
-    figure.set_size_inches(max(side * columns + 1.2, 5.5), rows * (side * scene.aspect + 0.3) + 0.8)
+    figure.set_size_inches(
+        max(side * columns + 1.2, 5.5), rows * (side * scene.aspect + 0.3) + (0.8 if label else 1.5)
+    )
     low, high = scene.scale(np.array(list(panels.values())))
     if quantity == "error":
         low, high = -max(-low, high), max(-low, high)
     cells = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes, (name, values) in zip(cells, panels.items(), strict=False):
+        low, high = (low, high) if label else scene.scale(values)
         mesh = scene.mesh(axes, values, cmap=colours(quantity), vmin=low, vmax=high)
         axes.set_title(name, fontsize=9)
+        if not label:
+            figure.colorbar(mesh, ax=axes, location="bottom", extend="both", ticks=MaxNLocator(4))
         if scene.reference:
             axes.plot(
                 *scene.grid.plane.to_xy(*scene.reference),
@@ -216,5 +226,6 @@ def sheet(
             )
     for axes in cells:
         axes.set_axis_off()
-    figure.colorbar(mesh, ax=cells.tolist(), label=label, shrink=0.8, extend="both")
+    if label:
+        figure.colorbar(mesh, ax=cells.tolist(), label=label, shrink=0.8, extend="both")
     figure.suptitle(title)

@@ -30,6 +30,7 @@ class Costs:
     """How many foundations share the cable."""
     seabed: Raster | None = None
     seabed_factors: Mapping[int, float] = field(default_factory=dict)
+    illustrative: bool = False
 
     def at(self, lon: Array, lat: Array) -> Array:
         """The cost of a farm at each place: NaN on land, beyond the table, or with no data."""

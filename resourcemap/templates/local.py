@@ -145,11 +145,14 @@ class Local:
         )
         return matrix @ table.reshape(matrix.shape[1], -1)
 
-    def rose_at(self, place: int, sectors: int, edges: Array, rose: Rose | None = None) -> Rose:
+    def rose_at(self, place: int, sectors: int, bin_width: float, rose: Rose | None = None) -> Rose:
         """The rose at one of the places."""
         fine = (rose or self.rose).with_sectors(720)
         direction = compass.sector_of(fine.directions, self.rose.sectors)
         scale, power = (values[direction, place, None] for values in self.stretch)
+        edges = np.arange(
+            0, self.stretched(fine.edges[-1:], scale, power).max() + bin_width, bin_width
+        )
         below = fine.share_below(self.unstretched(edges, scale, power))
         frequency, first, third = self.places(slice(place, place + 1)).by_sector(sectors, rose)
         table = compass.sector_shares(720, 0.0, sectors).T @ np.diff(below, axis=1)

@@ -15,8 +15,8 @@ from resourcemap.templates.patterns import SPEED, Patterns
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.winds import Part, Winds, task
 
-Measure = Callable[[Array, Array | None], Array]
-"""From speeds and perhaps air densities by (time, y, x), the values to average."""
+Measure = Callable[[Array], Array]
+"""From speeds by (time, y, x), the values to average."""
 
 LEAST_EVENT_HOURS = 6
 MOST_EVENTS = 40
@@ -48,20 +48,16 @@ def direct_means(
     height: float,
     measures: Sequence[Measure],
     alpha: float | None,
-    density: bool = False,
 ) -> list[Array]:
     """For each selection of steps, the plain mean of each measure, by (measure, y, x)."""
 
     def add_up(winds: Winds, blocks: list[Part]) -> Array:
         total = np.zeros((len(measures), *winds.grid.shape))
         for block in blocks:
-            slab = block.load([height], winds.window, alpha, density)
+            slab = block.load([height], winds.window, alpha)
             block.require_finite(slab.u, slab.v)
-            speed, rho = (
-                np.hypot(slab.u, slab.v)[:, 0].astype(float),
-                None if slab.density is None else slab.density[:, 0],
-            )
-            total += [measure(speed, rho).sum(axis=0) for measure in measures]
+            speed = np.hypot(slab.u, slab.v)[:, 0].astype(float)
+            total += [measure(speed).sum(axis=0) for measure in measures]
         return total / len(winds.times)
 
     def mean(winds: Winds) -> object:

@@ -78,7 +78,7 @@ def weigh(resources: Sequence[Resource], heights: Sequence[float]) -> xr.Dataset
                 da.log(speeds[height] / low) / np.log(height / bases)[:, None, None]
             )
     maps = on_grid(first.templates.grid, heights)
-    maps = maps.assign_coords(rose=_distinct([resource.rose.name for resource in resources]))
+    maps = maps.assign_coords(rose=distinct([resource.rose.name for resource in resources]))
     for name, stack in layers.items():
         maps[name] = described(name, ("rose", "height", "y", "x"), da.stack(stack, axis=1))
     if first.templates.caveat:
@@ -93,7 +93,8 @@ def _product(weights: Array, fields: Array, field: int, level: int, dense: bool)
     return (weights @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
-def _distinct(names: list[str]) -> list[str]:
+def distinct(names: list[str]) -> list[str]:
+    """The names, with a number after each repeat."""
     seen: dict[str, int] = {}
     result = []
     for name in names:

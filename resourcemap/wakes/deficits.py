@@ -12,7 +12,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-
 from resourcemap.compass import Array
 from resourcemap.wakes.rotor import RADIUS, TAIL, compiled, decay, gaussian, overlap
 

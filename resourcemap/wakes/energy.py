@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,19 @@ from resourcemap import compass
 from resourcemap.climate.rose import Rose, middles, ratio
 from resourcemap.compass import Array
 from resourcemap.templates.local import Local
-from resourcemap.wakes.farm import farm_power
+from resourcemap.wakes.farm import farm_power, model_named
 from resourcemap.wakes.turbine import Turbine
 
 DEGREES = np.arange(360.0)
 PAPER_MODELS = ("jensen", "larsen", "ishihara")
+ENERGY_KEYS = (
+    "gross_energy",
+    "net_energy",
+    "wake_loss",
+    "wake_loss_least",
+    "wake_loss_most",
+    "wake_loss_spread",
+)
 _SPEED_STEP = 0.5
 
 
@@ -26,6 +35,10 @@ class Wakes:
     turbulence: float = 0.08
     rotor: str | None = None
     constants: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in (*self.models, *self.constants):
+            model_named(name)
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,21 @@ class Energy:
     def losses(self) -> Array:
         """The farm's loss in per cent, by model."""
         return 100 * ratio(self.gross.sum() - self.net.sum(axis=1), self.gross.sum())
+
+    @property
+    def loss_by_degree(self) -> Array:
+        """In per cent, the mean of the models."""
+        return 100 * ratio(self.lost_by_direction.mean(axis=0), self.gross_by_direction)
+
+    def summary(self) -> dict[str, Any]:
+        """The models' mean, least, most and standard deviation, and each model's own figures."""
+        gross, losses = float(self.gross.sum()), self.losses
+        figures = gross, self.farm_net, losses.mean(), losses.min(), losses.max(), losses.std()
+        models = {
+            name: {"gross_energy": gross, "net_energy": float(net.sum()), "wake_loss": float(loss)}
+            for name, net, loss in zip(self.models, self.net, losses, strict=True)
+        }
+        return dict(zip(ENERGY_KEYS, map(float, figures), strict=True)) | {"models": models}
 
     def by_sector(self, sectors: int) -> tuple[Array, Array]:
         """Gross energy by sector, and the loss in per cent by (model, sector)."""

@@ -79,6 +79,12 @@ def check_layout(x: Array, y: Array, diameter: float) -> None:
         )
 
 
+def model_named(name: str) -> Model:
+    if name not in MODELS:
+        raise InputError(f"no wake model is called {name!r}. {suggestion(name, MODELS)}")
+    return MODELS[name]
+
+
 def _setup(
     name: str,
     turbine: Turbine,
@@ -86,8 +92,6 @@ def _setup(
     rotor: str | None,
     constants: Mapping[str, float],
 ) -> tuple[Model, Array]:
-    if name not in MODELS:
-        raise InputError(f"no wake model is called {name!r}. {suggestion(name, MODELS)}")
     if rotor not in (None, *ROTORS):
         raise InputError(
             f"no rotor averaging is called {rotor!r}. {suggestion(str(rotor), ROTORS)}"
@@ -96,7 +100,7 @@ def _setup(
         raise InputError(
             f"a turbulence of {turbulence:g} is no intensity. Give a fraction, such as 0.08 for 8 %."
         )
-    model, constants = MODELS[name], dict(constants)
+    model, constants = model_named(name), dict(constants)
     if name == "jensen" and "roughness" in constants:
         roughness = constants.pop("roughness")
         if "k" in constants or not 0 < roughness < turbine.hub_height / 10:

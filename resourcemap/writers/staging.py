@@ -32,6 +32,17 @@ def _scratch(folder: Path, target: Path) -> Iterator[Path]:
         ) from None
 
 
+def require_folder(target: Path) -> None:
+    """Refuse a place that cannot take a result, before long work is done for it."""
+    nearest = next(
+        path for path in (target.absolute(), *target.absolute().parents) if os.path.lexists(path)
+    )
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"{nearest}: is no folder that can be written to. Choose another place with -o."
+        )
+
+
 def _refuse_inputs(target: Path, inputs: Iterable[str | Path]) -> None:
     if target.exists() and target.resolve() in {Path(path).resolve() for path in inputs}:
         raise InputError(

@@ -1,0 +1,79 @@
+"""The command line. Each command imports its libraries when it runs, so that help is quick."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from resourcemap import __version__
+from resourcemap.cli import (
+    example,
+    export,
+    extract,
+    inspect,
+    mast,
+    rose,
+    run,
+    sweep,
+    templates,
+    validate,
+    wakes,
+)
+from resourcemap.errors import InputError, Remarks, listening
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for _module in (
+    example,
+    run,
+    templates,
+    inspect,
+    extract,
+    rose,
+    wakes,
+    sweep,
+    validate,
+    mast,
+    export,
+):
+    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"resourcemap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Offshore wind maps from a few mesoscale model runs and one wind rose."""
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, and with 2 for bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console's code page may lack a name's letters
+    try:
+        with listening(Remarks(echo=_say)):
+            app(arguments, prog_name="resourcemap")
+    except InputError as error:
+        _say(f"error: {error}")
+        sys.exit(2)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,88 @@
+"""`resourcemap rose`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from resourcemap.cli import options
+from resourcemap.errors import InputError, listening
+
+
+def command(
+    files: options.Files,
+    height: Annotated[
+        float | None, Option(help="The height in m at which it was measured.")
+    ] = None,
+    sectors: Annotated[
+        int | None, Option(help="By default a table's own, or 12 for a record.")
+    ] = None,
+    season: Annotated[str | None, Option(help="winter, spring, summer or autumn.")] = None,
+    months: Annotated[
+        str | None, Option(metavar="M,M", help="Only these months, such as 12,1,2.")
+    ] = None,
+    period: options.Period = None,
+    calm: Annotated[float, Option(help="Speeds up to this, in m/s, count as calm.")] = 0,
+    bin_width: Annotated[float, Option(help="Of a record's speed bins, in m/s.")] = 1,
+    to_height: Annotated[
+        float | None, Option(help="Raise it to this height in m, with --alpha.")
+    ] = None,
+    alpha: Annotated[
+        str | None, Option(help="The shear exponent, or one a sector parted by commas.")
+    ] = None,
+    speed_column: options.SpeedColumn = None,
+    direction_column: options.DirectionColumn = None,
+    unit: options.Unit = None,
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    day_first: options.DayFirst = None,
+    weibull_k: Annotated[float | None, Option(help="For a table of mean speeds alone.")] = None,
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .tab or .csv file, or a folder for both and the figures.",
+        ),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make a wind rose from records or a table."""
+    from resourcemap.climate.shear import raised
+    from resourcemap.climate.weibull import fit
+    from resourcemap.readers.paths import expand
+    from resourcemap.readers.roses import Binning, load_rose
+    from resourcemap.readers.wind_columns import Reading
+    from resourcemap.study.rose_files import rose_summary, rose_text, write_rose
+    from resourcemap.writers.tables import json_text
+
+    if (to_height is None) != (alpha is None):
+        raise InputError(
+            "raising a rose needs both --to-height and --alpha. Over the sea, alpha is near 0.11."
+        )
+    with listening() as remarks:
+        rose = load_rose(
+            files,
+            Reading(speed_column, direction_column, unit, sheet, day_first, height, weibull_k),
+            Binning(
+                sectors,
+                season,
+                [int(m) for m in options.numbers(months, "--months")] if months else None,
+                options.dates(period, "--period"),
+                calm,
+                bin_width,
+                usual_sectors=12,
+            ),
+        )
+        if to_height is not None and alpha is not None:
+            rose = raised(rose, to_height, options.numbers(alpha, "--alpha"))
+        fitted = fit(rose)
+        if output:
+            write_rose(rose, fitted, output, list(expand(files)))
+    summary = rose_summary(rose, fitted)
+    print(
+        json_text(summary | {"warnings": remarks.warnings, "notes": remarks.notes})
+        if as_json
+        else rose_text(rose, summary),
+        end="",
+    )

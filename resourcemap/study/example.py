@@ -1,0 +1,20 @@
+"""The Block Island study that ships with the package."""
+
+import os
+from pathlib import Path
+
+from resourcemap.writers.staging import result_folder
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def write_example(folder: str | os.PathLike[str]) -> Path:
+    """Write the example with its data into `folder`, and return the path of its scenario."""
+    home = (
+        _PACKAGE / "_example" if (_PACKAGE / "_example").is_dir() else _PACKAGE.parent
+    )  # a wheel, or a checkout
+    with result_folder(Path(folder), "example") as files:
+        for path in sorted((*home.glob("scenarios/**/*"), *home.glob("grids/**/*"))):
+            if path.is_file() and path.suffix != ".pyc":
+                files.write(path.relative_to(home).as_posix(), path.read_bytes())
+    return Path(folder) / "scenarios" / "block-island.toml"
