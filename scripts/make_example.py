@@ -50,7 +50,9 @@ def cut_down(run: Path, target: Path) -> None:
     with netCDF4.Dataset(target, "w") as out:
         out.title = f"Idealised RAMS run over Block Island, wind from {run.name}"
         out.setncatts({"caveat": CAVEAT, "run_start": str(start), "ztop": reader.ztop})
-        out.polelon, out.polelat = (pole[f"{name}_of_projection_origin"] for name in ("longitude", "latitude"))
+        out.polelon, out.polelat = (
+            pole[f"{name}_of_projection_origin"] for name in ("longitude", "latitude")
+        )
         sizes = (len(sources), len(ztn), *reader.shape[1:], len(sources[0]["PATCH_AREA"]))
         for name, size in zip(("time", "z", "y", "x", "patch"), sizes, strict=True):
             out.createDimension(name, size)
@@ -63,29 +65,48 @@ def cut_down(run: Path, target: Path) -> None:
             out.createVariable(name, "f4", dimensions, zlib=True, complevel=9).units = units
             out[name][:] = sources[0][name][:]
         for name, (units, step, offset) in PACKED.items():
-            variable = out.createVariable(name, "i2", ("time", "z", "y", "x"), zlib=True, complevel=9)
-            variable.setncatts({"units": units, "scale_factor": np.float32(step), "add_offset": np.float32(offset)})
+            variable = out.createVariable(
+                name, "i2", ("time", "z", "y", "x"), zlib=True, complevel=9
+            )
+            variable.setncatts(
+                {"units": units, "scale_factor": np.float32(step), "add_offset": np.float32(offset)}
+            )
             variable[:] = np.array([source[name][: len(ztn)] for source in sources])
 
 
 def write_state_waters(coast: Shapes, target: Path) -> None:
     # 10 m more, so that the points on the line, which are rounded to about that, lie inside it.
     waters = shapely.buffer(coast.areas, STATE_WATERS + 10, quad_segs=64).simplify(1)
-    degrees = shapely.transform(waters, lambda at: np.column_stack(coast.plane.to_lonlat(*at.T)).round(6))
-    feature = {"type": "Feature", "properties": {"name": "Within 3 nautical miles of the coast"}, "geometry": shapely.geometry.mapping(degrees)}
+    degrees = shapely.transform(
+        waters, lambda at: np.column_stack(coast.plane.to_lonlat(*at.T)).round(6)
+    )
+    feature = {
+        "type": "Feature",
+        "properties": {"name": "Within 3 nautical miles of the coast"},
+        "geometry": shapely.geometry.mapping(degrees),
+    }
     target.write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}) + "\n")
 
 
 def write_depth(coast: Shapes, target: Path) -> None:
-    """Invented depths that grow with distance: at the 3 mile line, 20 m to the north and 40 m south."""
+    """Invented depths that grow offshore: at the 3 mile line, 20 m in the north and 40 m south."""
     west, north, step = -71.78, 41.33, 0.0025
-    lon, lat = np.meshgrid(west + step * (np.arange(160) + 0.5), north - step * (np.arange(152) + 0.5))
+    lon, lat = np.meshgrid(
+        west + step * (np.arange(160) + 0.5), north - step * (np.arange(152) + 0.5)
+    )
     x, y = coast.plane.to_xy(lon, lat)
     middle = shapely.centroid(coast.areas)
     at_the_line = 30 - 10 * np.cos(np.arctan2(x - middle.x, y - middle.y))
     depth = (at_the_line * np.sqrt(coast.distance(x, y) / STATE_WATERS)).round(1).astype("float32")
-    place = {"crs": "EPSG:4326", "transform": from_origin(west, north, step, step), "width": 160, "height": 152}
-    with rasterio.open(target, "w", driver="GTiff", count=1, dtype="float32", compress="deflate", **place) as file:
+    place = {
+        "crs": "EPSG:4326",
+        "transform": from_origin(west, north, step, step),
+        "width": 160,
+        "height": 152,
+    }
+    with rasterio.open(
+        target, "w", driver="GTiff", count=1, dtype="float32", compress="deflate", **place
+    ) as file:
         file.write(depth, 1)
         file.update_tags(comment="Illustrative depths in metres, made from the distance to shore")
 
@@ -100,7 +121,9 @@ def write_layouts(coast: Shapes, folder: Path) -> None:
     along = (np.arange(8) - 3.5) * 1000
     line = shapely.buffer(coast.areas, 5000, quad_segs=64).exterior
     middle = line.project(shapely.points(*coast.plane.to_xy(*coast.offshore(135, 5000))))
-    curve = shapely.get_coordinates(shapely.line_interpolate_point(line, (middle + along) % line.length))
+    curve = shapely.get_coordinates(
+        shapely.line_interpolate_point(line, (middle + along) % line.length)
+    )
     write("south-east-curved", *coast.plane.to_lonlat(*curve.T))
     south = Plane(*coast.offshore(180, 4000))
     write("south-straight", *south.to_lonlat(along, np.zeros(8)))

@@ -42,5 +42,6 @@ def command(
     if failed := [trial for trial in result.trials if trial.error]:
         causes = "".join(f"\n  {trial.name}: {trial.error}" for trial in failed)
         raise InputError(
-            f"{len(failed)} of the {len(result.trials)} cases failed, and the rest are written.{causes}"
+            f"{len(failed)} of the {len(result.trials)} cases failed, and the rest are"
+            f" written.{causes}"
         )

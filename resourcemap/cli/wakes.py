@@ -26,7 +26,10 @@ def command(
         list[str] | None,
         Option(
             "--model",
-            help="jensen, larsen, ishihara, bastankhah, niayifar or turbopark; by default the first three.",
+            help=(
+                "jensen, larsen, ishihara, bastankhah, niayifar or turbopark; by default the first"
+                " three."
+            ),
         ),
     ] = None,
     turbulence: Annotated[float, Option(help="The ambient intensity, as a fraction.")] = 0.08,

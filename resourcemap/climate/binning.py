@@ -86,8 +86,8 @@ def remark_on_months(name: str, months: Array) -> None:
     missing = 12 - np.count_nonzero(np.bincount(months, minlength=13))
     if missing:
         warn(
-            f"{name}: {missing} of the 12 calendar months are missing, so the mean is not an annual "
-            "one. Add the other months, or correct it against a long record with `mast`."
+            f"{name}: {missing} of the 12 calendar months are missing, so the mean is not an annual"
+            " one. Add the other months, or correct it against a long record with `mast`."
         )
 
 

@@ -43,7 +43,8 @@ def levels_of(record: Record, flags: Flags) -> list[Level]:
     for cup in record.of_kind("speed"):
         if not cup.height:
             warn(
-                f"{cup.column} has no height, so it is tested but left out of the statistics. Give its height with --sensors."
+                f"{cup.column} has no height, so it is tested but left out of the statistics. Give"
+                " its height with --sensors."
             )
         elif groups and same_height(groups[-1][0], cup):
             groups[-1].append(cup)
@@ -53,7 +54,8 @@ def levels_of(record: Record, flags: Flags) -> list[Level]:
     for level in levels:
         if np.isnan(level.speed).all():
             warn(
-                f"no record at {level.height:g} m passes the quality tests, so that height is left out."
+                f"no record at {level.height:g} m passes the quality tests, so that height is left"
+                " out."
             )
     levels = [level for level in levels if np.isfinite(level.speed).any()]
     if not levels:
@@ -78,8 +80,9 @@ def _level(record: Record, flags: Flags, cups: list[Sensor]) -> Level:
     cost = np.select([own == 0, own == Flag.SHADOW], [off_wind, 360], np.inf)
     if shadowed := np.count_nonzero(cost.min(axis=0) == 360):
         warn(
-            f"at {cups[0].height:g} m, {100 * shadowed / len(direction):.1f} % of the records have only a cup "
-            "in the tower's shadow. They are kept so that the rose is whole, and read low."
+            f"at {cups[0].height:g} m, {100 * shadowed / len(direction):.1f} % of the records have"
+            " only a cup in the tower's shadow. They are kept so that the rose is whole, and read"
+            " low."
         )
     choice, none = cost.argmin(axis=0), np.isinf(cost).all(axis=0)
 
@@ -91,6 +94,10 @@ def _level(record: Record, flags: Flags, cups: list[Sensor]) -> Level:
         )
 
     return Level(
-        float(cups[0].height or 0), tuple(cups),
-        chosen([c.column for c in cups]), chosen([c.sd for c in cups]), chosen([c.gust for c in cups]), direction,
-    )  # fmt: skip
+        float(cups[0].height or 0),
+        tuple(cups),
+        chosen([c.column for c in cups]),
+        chosen([c.sd for c in cups]),
+        chosen([c.gust for c in cups]),
+        direction,
+    )

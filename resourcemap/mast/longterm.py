@@ -55,11 +55,13 @@ def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
     )
     if not correlation > 0.6:
         warn(
-            f"{reference.name}: its correlation with the mast is only {correlation:.2f}, so the long-term mean is doubtful. Find a nearer reference."
+            f"{reference.name}: its correlation with the mast is only {correlation:.2f}, so the"
+            " long-term mean is doubtful. Find a nearer reference."
         )
     if (years := reference.weight.sum() / SECONDS_A_YEAR) < 5:
         warn(
-            f"{reference.name}: covers only {years:.1f} years, which is short for a long-term reference. Use ten or more."
+            f"{reference.name}: covers only {years:.1f} years, which is short for a long-term"
+            " reference. Use ten or more."
         )
     return Correction(
         series,
@@ -106,14 +108,15 @@ def _paired(mast: Series, reference: Series) -> tuple[pd.DataFrame, float]:
     }
     if len(tries[0]) < _LEAST_PAIRS:
         raise InputError(
-            f"{reference.name}: shares only {len(tries[0])} periods with the mast, and {_LEAST_PAIRS} "
-            "are needed. Give a reference that overlaps the mast's dates."
+            f"{reference.name}: shares only {len(tries[0])} periods with the mast, and"
+            f" {_LEAST_PAIRS} are needed. Give a reference that overlaps the mast's dates."
         )
     scores = {hours: pairs["mast"].corr(pairs["reference"]) for hours, pairs in tries.items()}
     lag = max(scores, key=lambda hours: scores[hours] + (0.01 if hours == 0 else 0))
     if lag:
         note(
-            f"the mast agrees best with the reference when its clock is taken as {lag:+d} hours from it, so that shift is used."
+            f"the mast agrees best with the reference when its clock is taken as {lag:+d} hours"
+            " from it, so that shift is used."
         )
     return tries[lag].copy(), float(lag)
 
@@ -134,12 +137,17 @@ def _fits(pairs: pd.DataFrame, sectors: int) -> pd.DataFrame:
         turn = turn[np.isfinite(turn)]
         rows.append(
             {
-                "direction": centre, "records": len(own), "own_fit": used is own, "slope": slope,
+                "direction": centre,
+                "records": len(own),
+                "own_fit": used is own,
+                "slope": slope,
                 "offset": used["mast"].mean() - slope * used["reference"].mean(),
-                "veer": float(compass.difference(compass.mean_direction(turn), 0)) if turn.size else 0.0,
+                "veer": (
+                    float(compass.difference(compass.mean_direction(turn), 0)) if turn.size else 0.0
+                ),
                 "correlation": used["mast"].corr(used["reference"]),
             }
-        )  # fmt: skip
+        )
     return pd.DataFrame(rows)
 
 

@@ -37,7 +37,7 @@ class Factors:
     direction: tuple[float, float] = (0, 360)
     temperature: tuple[float, float] = (-30, 60)
     direction_sd: tuple[float, float, float, float] = (0, 100, 100, 10)
-    """MinMaxT: the least, the most in light wind, the most in strong wind, and the speed between."""
+    """MinMaxT: the least, the most in light wind and in strong wind, and the speed between."""
     icing: tuple[float, float, float, float] = (0.5, 1, 2, 4)
     """The vane's spread, speed and temperature that start an event, and the spread that ends it."""
     compare: tuple[float, float, float] = (1, 0.25, 3)
@@ -155,7 +155,7 @@ def _out_of_range(record: Record, sensor: Sensor, factors: Factors) -> Array:
 def icing(
     spread: Array, speed: Array, temperature: Array, factors: tuple[float, float, float, float]
 ) -> Array:
-    """An event starts when the vane is still in cold wind, and holds until the vane swings again."""
+    """An event starts when the vane is still in cold wind, and holds until it swings again."""
     starts = (spread <= factors[0]) & (speed > factors[1]) & (temperature < factors[2])
     index = np.arange(len(starts))
     last_start = np.maximum.accumulate(np.where(starts, index, -1))

@@ -29,8 +29,8 @@ def concurrent(
     passing = speeds[(speeds > least_speed).all(axis=1)]
     if passing.empty:
         raise InputError(
-            f"no record has all heights over the speed threshold of {least_speed:g} m/s, so there is "
-            "no shear from concurrent records. Lower it with --shear-threshold."
+            f"no record has all heights over the speed threshold of {least_speed:g} m/s, so there"
+            " is no shear from concurrent records. Lower it with --shear-threshold."
         )
     return passing
 

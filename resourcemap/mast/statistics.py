@@ -33,9 +33,14 @@ def sensor_table(record: Record, flags: Flags) -> pd.DataFrame:
         own = flags[sensor.column]
         left = own & Flag.MISSING == 0
         row = {
-            "sensor": sensor.column, "kind": sensor.kind, "height": sensor.height, "boom": sensor.boom,
-            "expected": len(own), "actual": int(left.sum()), "percent_recovered": 100 * left.mean(),
-        }  # fmt: skip
+            "sensor": sensor.column,
+            "kind": sensor.kind,
+            "height": sensor.height,
+            "boom": sensor.boom,
+            "expected": len(own),
+            "actual": int(left.sum()),
+            "percent_recovered": 100 * left.mean(),
+        }
         for name, cause in _CAUSES.items():
             row[name] = np.count_nonzero(left & (own & cause > 0)) * record.step
             left &= own & cause == 0
@@ -60,10 +65,16 @@ def monthly_table(record: Record, flags: Flags, levels: Sequence[Level]) -> pd.D
             (level.speed >= 10) & (level.speed < 11), level.sd / np.maximum(level.speed, 1), np.nan
         )
         table = frame.groupby(pd.DatetimeIndex(record.time).to_period("M")).agg(
-            recovery=("speed", "count"), mean_speed=("speed", "mean"), max_speed=("speed", "max"), max_gust=("gust", "max"),
-            prevailing_direction=("direction", prevailing), turbulence_at_10=("turbulence", "mean"),
-            mean_temperature=("temperature", "mean"), min_temperature=("temperature", "min"), max_temperature=("temperature", "max"),
-        )  # fmt: skip
+            recovery=("speed", "count"),
+            mean_speed=("speed", "mean"),
+            max_speed=("speed", "max"),
+            max_gust=("gust", "max"),
+            prevailing_direction=("direction", prevailing),
+            turbulence_at_10=("turbulence", "mean"),
+            mean_temperature=("temperature", "mean"),
+            min_temperature=("temperature", "min"),
+            max_temperature=("temperature", "max"),
+        )
         table["recovery"] = 100 * table["recovery"] * record.step / (24 * table.index.days_in_month)
         table["low_recovery"] = table["recovery"] < TRUSTED_RECOVERY
         table.insert(0, "height", level.height)

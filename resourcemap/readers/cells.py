@@ -12,7 +12,8 @@ from resourcemap.errors import warn
 from resourcemap.readers.units import speed_factor
 
 _MISSING = re.compile(
-    r"|m|mm|#?n/?a|n\.a\.?|nan|nat|null|none|nil|missing|no ?data|vrb|var(iable)?|calm|[-–—.*?/]+|#[a-z/0]+[!?]",
+    r"|m|mm|#?n/?a|n\.a\.?|nan|nat|null|none|nil|missing|no"
+    r" ?data|vrb|var(iable)?|calm|[-\u2013\u2014.*?/]+|#[a-z/0]+[!?]",
     re.I,
 )
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.I)
@@ -21,7 +22,7 @@ _DATE = re.compile(
     r"|([a-z]{3,9},? )?[a-z]{3,9}\.? \d{1,2},? \d{4}",
     re.I,
 )
-_RANGE = re.compile(r"[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(-|–|to) ?[\d.,]+|[\d.,]+ ?\+")
+_RANGE = re.compile(r"[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(-|\u2013|to) ?[\d.,]+|[\d.,]+ ?\+")
 _UNIT = re.compile(
     r"-|%|°\w?|deg\w*|grad|k?w|mw|kn|m|km|ft|[hk]?pa|mbar|[cfkv]|utc|gmt|local|ts|rn|yr|mo|dy|hr|mn"
     r"|y+[-/]mm.*|dd[-/.]mm.*|mm/dd.*|hh:?mm.*|smp|avg|std|max|min|wvc|tot|volts|mm|percent|1|[-=_]+|units?"
@@ -52,7 +53,7 @@ def is_missing(word: str) -> bool:
 
 
 def _digits(word: str) -> str:
-    word = re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", tidy(word).replace("\u2212", "-"))
+    word = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", tidy(word).replace("\u2212", "-"))
     return re.sub(r"^(=?\"|')|(\"| ?[%°])$", "", word)
 
 
@@ -101,7 +102,8 @@ def numbers(words: list[str], place: str) -> Array:
         grouped = any(re.fullmatch(r"[-+]?\d{3}", word) for word in cleaned)
         meaning = "a comma between thousands" if grouped else "a decimal comma"
         warn(
-            f"{place}: {commas[0]} is read as having {meaning}. If that is wrong, save it with points."
+            f"{place}: {commas[0]} is read as having {meaning}. If that is wrong, save it with"
+            " points."
         )
     if commas and not grouped:
         thousands = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")

@@ -135,9 +135,9 @@ def _surface(field: Field, along_grid: bool) -> Surface:
     if along_grid and turn > 1:
         say = warn if field.along == "unsaid" else note
         say(
-            f"{field.path}: {field.name} is taken to lie along the grid's x axis, up to {turn:.0f} "
-            "degrees from east, and is turned to true north. If it is eastward already, give it the "
-            "standard_name eastward_wind."
+            f"{field.path}: {field.name} is taken to lie along the grid's x axis, up to {turn:.0f}"
+            " degrees from east, and is turned to true north. If it is eastward already, give it"
+            " the standard_name eastward_wind."
         )
     with netcdf.opened(field.path) as dataset:
 

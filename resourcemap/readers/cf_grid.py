@@ -1,6 +1,7 @@
 """The horizontal grid of a variable in a CF or near-CF netCDF file."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,7 +54,7 @@ class Layout:
         return Grid.from_axes(self.x, self.y, self.crs or WGS84)
 
     def read(
-        self, variable: Variable, leading: dict[str, object], window: Window | None = None
+        self, variable: Variable, leading: Mapping[str, object], window: Window | None = None
     ) -> Array:
         """Values as (the `leading` dimensions, y, x). One that the variable lacks has length 1."""
         rows, columns = window or (slice(None), slice(None))
@@ -61,7 +62,7 @@ class Layout:
         index = dict(leading)
         for dimension, cells in zip(self.dimensions, wanted, strict=True):
             index[dimension] = slice(int(cells.min()), int(cells.max()) + 1)
-        # ERA5 puts its final and its provisional data side by side, each missing where the other is.
+        # ERA5 puts final and provisional data side by side, each missing where the other is.
         rest = {"expver": slice(None)}
         data = values(variable, tuple((index | rest).get(d, 0) for d in variable.dimensions))
         present = [d for d in variable.dimensions if d in index | rest]
@@ -91,8 +92,8 @@ def layout_of(path: Path, dataset: Dataset, variable: Variable, crs_text: str | 
         return _from_places(path, lon, lat, crs, x)
     elif x is not None and y is not None:
         raise InputError(
-            f"{path}: has {x.name} and {y.name}, but no longitude, latitude or grid mapping to place "
-            'them. Give their CRS as model.crs or --crs, such as "EPSG:32632".'
+            f"{path}: has {x.name} and {y.name}, but no longitude, latitude or grid mapping to"
+            ' place them. Give their CRS as model.crs or --crs, such as "EPSG:32632".'
         )
     raise InputError(
         f"{path}: {variable.name} lies on no grid of longitude and latitude, or of x and y. "

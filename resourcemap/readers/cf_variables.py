@@ -16,12 +16,21 @@ from resourcemap.readers.units import SPEED_UNITS, length_factor, speed_factor
 _TAIL = r"(_?\d+ ?m?(_?above_?ground)?|_height_above_ground)?"
 # For each role: the start of its standard name, and its usual variable names.
 ROLES = {
-    "u": (r"(grid_)?eastward_wind|x_wind", rf"\d*(u|ua|uas|u_?wi?nd|wind_?u|ugrd|x_wind|u.component_of_wind){_TAIL}"),
-    "v": (r"(grid_)?northward_wind|y_wind", rf"\d*(v|va|vas|v_?wi?nd|wind_?v|vgrd|y_wind|v.component_of_wind){_TAIL}"),
+    "u": (
+        r"(grid_)?eastward_wind|x_wind",
+        rf"\d*(u|ua|uas|u_?wi?nd|wind_?u|ugrd|x_wind|u.component_of_wind){_TAIL}",
+    ),
+    "v": (
+        r"(grid_)?northward_wind|y_wind",
+        rf"\d*(v|va|vas|v_?wi?nd|wind_?v|vgrd|y_wind|v.component_of_wind){_TAIL}",
+    ),
     "speed": (r"wind_speed$", rf"(ws|wspd|wspeed|(wind_?)?speed|si|sfcwind){_TAIL}"),
-    "direction": (r"wind_(from|to)_direction", rf"(wd|wdir|(wind_?)?dir(ection)?(_from_which_blowing)?){_TAIL}"),
+    "direction": (
+        r"wind_(from|to)_direction",
+        rf"(wd|wdir|(wind_?)?dir(ection)?(_from_which_blowing)?){_TAIL}",
+    ),
     "density": (r"air_density", r"rho|air_?density"),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)
@@ -181,5 +190,6 @@ def _single_height(path: Path, dataset: Dataset, variable: Variable, choices: Ch
     if found := re.search(r"(\d+)[ _-]?m(et(er|re)s?)?\b", attribute(variable, "long_name")):
         return float(found[1])
     raise InputError(
-        f"{path}: does not say at what height {variable.name} is. Give it as model.level or --level."
+        f"{path}: does not say at what height {variable.name} is. Give it as model.level or"
+        " --level."
     )

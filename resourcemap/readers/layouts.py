@@ -45,8 +45,8 @@ class Layout:
             return Plane(*centre).to_lonlat(*self.metres())
         if not self.in_degrees:
             raise InputError(
-                f"{self.path}: is in metres, which do not say where it lies. Give the site a centre "
-                '= [lon, lat], or its CRS, as in layout = { file = "...", crs = "EPSG:32619" }.'
+                f"{self.path}: is in metres, which do not say where it lies. Give the site a centre"
+                ' = [lon, lat], or its CRS, as in layout = { file = "...", crs = "EPSG:32619" }.'
             )
         return self.x, self.y
 
@@ -59,7 +59,8 @@ def read_layout(
         geometries, own = read_geometries(path, crs, layer, where)
         if (shapely.get_dimensions(geometries) > 0).any():
             raise InputError(
-                f"{path}: holds lines or areas, where a layout is a point for each turbine. Export the points alone."
+                f"{path}: holds lines or areas, where a layout is a point for each turbine. Export"
+                " the points alone."
             )
         x, y = shapely.get_coordinates(geometries).T
     else:
@@ -85,7 +86,8 @@ def _columns(table: Table, crs: str | None) -> tuple[Array, Array, bool]:
             continue
         if max(map(len, found)) > 1:
             raise InputError(
-                f"{table.path}: has several positions ({some(table.names[c] for f in found for c in f)}). Keep one pair."
+                f"{table.path}: has several positions"
+                f" ({some(table.names[c] for f in found for c in f)}). Keep one pair."
             )
         x, y = (
             table.strict(column[0]) * _factor(table.label(column[0]), in_degrees)
@@ -99,14 +101,16 @@ def _columns(table: Table, crs: str | None) -> tuple[Array, Array, bool]:
             and np.abs([x, y]).max() <= 180
         ):
             warn(
-                f"{table.path}: its x and y are too close together for metres, and are read as longitude and latitude."
+                f"{table.path}: its x and y are too close together for metres, and are read as"
+                " longitude and latitude."
             )
             in_degrees = True
         elif not in_degrees and not crs and np.abs(y).min() > 1e5:
             note(f"{table.path}: has no CRS, so its y axis is taken as true north.")
         return x, y, in_degrees
     raise InputError(
-        f"{table.path}: is no layout: it needs the columns lon and lat, or x and y in metres. {table}"
+        f"{table.path}: is no layout: it needs the columns lon and lat, or x and y in metres."
+        f" {table}"
     )
 
 

@@ -12,7 +12,10 @@ from resourcemap.readers.times import time_columns
 from resourcemap.readers.units import speed_factor
 from resourcemap.readers.wind_columns import DIRECTION, SPEED, height_in, measuring
 
-_TEMPERATURE = r"(?!.*(water|sea|dew|logger|panel|batt))(air |ext )?(t|temp\w*|e?tmp|atmp|tair|t air)( ?\d\w*)?( .*)?"
+_TEMPERATURE = (
+    r"(?!.*(water|sea|dew|logger|panel|batt))(air |ext )?(t|temp\w*|e?tmp|atmp|tair|t air)("
+    r" ?\d\w*)?( .*)?"
+)
 _STATISTIC = re.compile(
     r"std(?:ev)?|st(?:andard)?[ _]?dev(?:iation)?|sd|sigma|max(?:imum)?|gust|av(?:era)?ge?|mean",
     re.I,
@@ -41,9 +44,8 @@ def by_names(table: Table) -> list[Sensor]:
     """Sensors from names such as `Spd80mN`, `Spd80mNStd` and `Wind direction 78 m`."""
     directions = measuring(table, DIRECTION)
     kinds: dict[int, Kind] = dict.fromkeys(measuring(table, _TEMPERATURE), "temperature")
-    kinds |= dict.fromkeys(measuring(table, SPEED), "speed") | dict.fromkeys(
-        directions, "direction"
-    )
+    for column in (*measuring(table, SPEED), *directions):
+        kinds[column] = "direction" if column in directions else "speed"
     skip = {*kinds, *time_columns(table)}
 
     def stem(name: str) -> str:
@@ -60,11 +62,16 @@ def by_names(table: Table) -> list[Sensor]:
         side = re.search(r"\d ?m[ _]?([NESW]{1,3})(?![A-Za-z])", name)
         sensors.append(
             Sensor(
-                name, kind, height_in(name), compass.point(side[1]) if side else None,
-                beside(column, "sd|std|dev|sigma"), beside(column, "max|gust") if kind == "speed" else None,
-                unit=table.label(column), boom_from_name=bool(side),
+                name,
+                kind,
+                height_in(name),
+                compass.point(side[1]) if side else None,
+                beside(column, "sd|std|dev|sigma"),
+                beside(column, "max|gust") if kind == "speed" else None,
+                unit=table.label(column),
+                boom_from_name=bool(side),
             )
-        )  # fmt: skip
+        )
     return sensors
 
 

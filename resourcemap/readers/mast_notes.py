@@ -27,7 +27,8 @@ def read_task43(path: Path) -> Declared:
         locations = document["measurement_location"]
         if len(locations) != 1:
             raise InputError(
-                f"{path}: describes {len(locations)} stations. Keep the one that the record is from."
+                f"{path}: describes {len(locations)} stations. Keep the one that the record is"
+                " from."
             )
         points = [
             point
@@ -41,7 +42,8 @@ def read_task43(path: Path) -> Declared:
         raise
     except (KeyError, TypeError, AttributeError, ValueError) as error:
         raise InputError(
-            f"{path}: is not a whole IEA Task 43 data model ({error!r}). Check it against the standard."
+            f"{path}: is not a whole IEA Task 43 data model ({error!r}). Check it against the"
+            " standard."
         ) from None
 
 
@@ -56,7 +58,8 @@ def _point(path: Path, point: dict[str, Any]) -> Declared:
     ]
     if len(set(booms)) > 1:
         warn(
-            f"{path}: the boom of {point['name']} was moved, and its last angle is used throughout. Treat the periods apart."
+            f"{path}: the boom of {point['name']} was moved, and its last angle is used throughout."
+            " Treat the periods apart."
         )
     if any(mount.get("orientation_reference_id") == "magnetic_north" for mount in mounts):
         note(f"{path}: boom angles from magnetic north are used as they stand.")
@@ -70,17 +73,25 @@ def _point(path: Path, point: dict[str, Any]) -> Declared:
         }
         height = point.get("height_m") or config.get("height_m")
         fields = {
-            "kind": _KINDS[point["measurement_type_id"]], "height": height and float(height), "boom": booms[-1] if shadowed else None,
-            "sd": columns.get("sd"), "gust": columns.get("gust") or columns.get("max"), "unit": config.get("measurement_units_id"),
-            "offset": float(config.get("offset") or 0) if config.get("measurement_units_id") == "m/s" else None,
-        }  # fmt: skip
+            "kind": _KINDS[point["measurement_type_id"]],
+            "height": height and float(height),
+            "boom": booms[-1] if shadowed else None,
+            "sd": columns.get("sd"),
+            "gust": columns.get("gust") or columns.get("max"),
+            "unit": config.get("measurement_units_id"),
+            "offset": (
+                float(config.get("offset") or 0)
+                if config.get("measurement_units_id") == "m/s"
+                else None
+            ),
+        }
         if mean := columns.get("avg", None if columns else point["name"]):
             declared[mean] = {key: value for key, value in fields.items() if value is not None}
     return declared
 
 
 def read_log(path: Path, record: Record, day_first: bool | None) -> list[Period]:
-    """Rows of a sensor, a start, a stop and a reason. `All` or the start of a name stands for many."""
+    """Rows of sensor, start, stop and reason. `All` or the start of a name stands for many."""
     table = read_table(path)
     patterns = (
         r"sensors?|columns?|channel|name",
@@ -107,7 +118,8 @@ def read_log(path: Path, record: Record, day_first: bool | None) -> list[Period]
         begin, end = (_ALWAYS[side] if empty[side, row] else times[side, row] for side in (0, 1))
         if not begin < end:
             raise InputError(
-                f"{place}: its start and stop are not two times in order. Write them as 2016-03-09 06:20."
+                f"{place}: its start and stop are not two times in order. Write them as 2016-03-09"
+                " 06:20."
             )
         columns = [name for name in names if name == word] or [
             n
@@ -116,7 +128,8 @@ def read_log(path: Path, record: Record, day_first: bool | None) -> list[Period]
         ]
         if not columns:
             warn(
-                f"{place}: no sensor is called {word!r}, so that line drops nothing. {suggestion(word, names)}"
+                f"{place}: no sensor is called {word!r}, so that line drops nothing."
+                f" {suggestion(word, names)}"
             )
         periods.append(
             Period(tuple(columns), begin, end, table.text(reason[0]).iloc[row] if reason else "")

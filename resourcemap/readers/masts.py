@@ -98,10 +98,9 @@ def read_record(files: Paths, declared: Declared, day_first: bool | None = None)
     }
     clock, columns = _on_clock(name, np.concatenate(times), raw)
     marked = {
-        s.column: sum(
-            ((columns[s.column] == code) * np.uint16(flag) for code, flag in _CODES.items()),
-            np.uint16(0),
-        )
+        s.column: np.select(
+            [columns[s.column] == code for code in _CODES], list(_CODES.values())
+        ).astype(np.uint16)
         for s in sensors
     }
     for values in columns.values():
@@ -115,7 +114,8 @@ def _merged(found: list[Sensor], declared: Declared, table: Table) -> list[Senso
         said = declared[column]
         if column not in sensors and "kind" not in said:
             raise InputError(
-                f'{table.path}: does not say what {column} measures. Give it a kind, such as kind = "speed".'
+                f"{table.path}: does not say what {column} measures. Give it a kind, such as kind ="
+                ' "speed".'
             )
         unit = table.label(table.names.index(column))
         sensors[column] = replace(
@@ -129,7 +129,8 @@ def _merged(found: list[Sensor], declared: Declared, table: Table) -> list[Senso
         if s.kind == "speed" and s.boom_from_name and "boom" not in declared.get(s.column, {})
     ]:
         note(
-            f"the booms of {some(guessed, 12)} are taken from their names. --sensors can give the true angles."
+            f"the booms of {some(guessed, 12)} are taken from their names. --sensors can give the"
+            " true angles."
         )
     extras = {name for sensor in sensors.values() for name in (sensor.sd, sensor.gust)}
     return [sensor for sensor in sensors.values() if sensor.column not in extras]
@@ -142,9 +143,9 @@ def _common(paths: list[Path], own: list[list[Sensor]]) -> list[Sensor]:
             first = sensors.setdefault(sensor.column, sensor)
             if (first.kind, first.height) != (sensor.kind, sensor.height):
                 raise InputError(
-                    f"{path}: has {sensor.column} as {sensor.kind} at {sensor.height} m, but an "
-                    f"earlier file has it as {first.kind} at {first.height} m. Give its true height "
-                    "with --sensors, or treat the files before and after the change apart."
+                    f"{path}: has {sensor.column} as {sensor.kind} at {sensor.height} m, but an"
+                    f" earlier file has it as {first.kind} at {first.height} m. Give its true"
+                    " height with --sensors, or treat the files before and after the change apart."
                 )
     return list(sensors.values())
 
@@ -157,14 +158,16 @@ def _columns(table: Table, sensors: list[Sensor]) -> dict[str, Array]:
             values, strange = table.numbers(table.named(name), points=sensor.kind == "direction")
             if strange.any():
                 warn(
-                    f"{table.path}, line {some(table.lines[strange])}: {strange.sum()} values of {name} are no numbers, and count as missing."
+                    f"{table.path}, line {some(table.lines[strange])}: {strange.sum()} values of"
+                    f" {name} are no numbers, and count as missing."
                 )
             values[np.isin(values, (9999, 7999, 6999))] = np.nan
             converted = values
             if sensor.kind == "speed":
                 if not speed_factor(sensor.unit or ""):
                     note(
-                        "speeds that name no unit are read as m/s. A file given with --sensors can say otherwise."
+                        "speeds that name no unit are read as m/s. A file given with --sensors can"
+                        " say otherwise."
                     )
                 converted = values * (speed_factor(sensor.unit or "") or 1)
             elif (
@@ -185,7 +188,8 @@ def _on_clock(name: str, time: Array, raw: dict[str, Array]) -> tuple[Array, dic
     if len(distinct) < len(time):
         same = all(np.array_equal(v, v[first][back], equal_nan=True) for v in raw.values())
         (note if same else warn)(
-            f"{name}: {len(time) - len(distinct)} rows repeat a time{'' if same else ', some with other values'}. The first is kept."
+            f"{name}: {len(time) - len(distinct)} rows repeat a"
+            f" time{'' if same else ', some with other values'}. The first is kept."
         )
     seconds = (distinct - distinct[0]).astype(np.int64)
     steps, counts = np.unique(np.diff(seconds), return_counts=True)
@@ -193,14 +197,14 @@ def _on_clock(name: str, time: Array, raw: dict[str, Array]) -> tuple[Array, dic
     ticks = (seconds + step // 2) // step
     if ticks[-1] > MOST_STEPS:
         raise InputError(
-            f"{name}: from {distinct[0]} to {distinct[-1]} are more than the limit of {MOST_STEPS:,} "
-            f"steps of {step} s. Check for a wrong date."
+            f"{name}: from {distinct[0]} to {distinct[-1]} are more than the limit of"
+            f" {MOST_STEPS:,} steps of {step} s. Check for a wrong date."
         )
     if (seconds % step).any():
         lost = len(ticks) - len(np.unique(ticks))
         warn(
-            f"{name}: {np.count_nonzero(seconds % step)} rows lie off the usual step of {step} s and "
-            f"are moved to the nearest; {lost} of them share it with another and are left out."
+            f"{name}: {np.count_nonzero(seconds % step)} rows lie off the usual step of {step} s"
+            f" and are moved to the nearest; {lost} of them share it with another and are left out."
         )
     columns = {}
     for column, values in raw.items():

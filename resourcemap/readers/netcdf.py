@@ -181,7 +181,7 @@ def _decoded(numbers: Array, units: str, calendar: str) -> Array:
         return np.array([], "datetime64[s]")
     if calendar.lower() in ("standard", "gregorian", "proleptic_gregorian"):
         origin = np.floor(numbers[0])
-        first, second = np.ravel(netCDF4.num2date([origin, origin + 1], units, calendar))
+        first, second = _dates(np.array([origin, origin + 1]), units, calendar)
         seconds = (numbers - origin) * (second - first).total_seconds()
         return np.datetime64(first.isoformat(), "s") + seconds.round().astype("timedelta64[s]")
     # A model calendar. Days that a real month lacks, such as 30 February, run into the next.
@@ -189,9 +189,13 @@ def _decoded(numbers: Array, units: str, calendar: str) -> Array:
         [
             np.datetime64(f"{t.year:04d}-{t.month:02d}", "s")
             + np.timedelta64(((t.day - 1) * 24 + t.hour) * 3600 + t.minute * 60 + t.second, "s")
-            for t in np.ravel(netCDF4.num2date(numbers, units, calendar))
+            for t in _dates(numbers, units, calendar)
         ]
     )
+
+
+def _dates(numbers: Array, units: str, calendar: str) -> Any:
+    return netCDF4.num2date(numbers, units, calendar)
 
 
 def counted_times(count: int) -> Array:

@@ -29,7 +29,7 @@ def expand(paths: Paths) -> dict[Path, bool]:
         if _exists(path) and not path.is_dir():
             files[path] = True
             continue
-        found = [file for match in _matches(path) for file in _files_in(match)]
+        found = [file for match in matches(path) for file in _files_in(match)]
         if not found:
             cause = "is an empty folder" if _exists(path) else "no such file or folder"
             raise InputError(f"{given}: {cause}. Check the path and its spelling.")
@@ -53,7 +53,8 @@ def readable(path: PathLike) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be read ({error.strerror or error}). Check the path and its permissions."
+            f"{path}: cannot be read ({error.strerror or error}). Check the path and its"
+            " permissions."
         ) from None
 
 
@@ -67,11 +68,13 @@ def _exists(path: Path) -> bool:
     return os.path.exists(path)  # noqa: PTH110 - unlike Path.exists, it never raises
 
 
-def _matches(path: Path) -> list[Path]:
+def matches(path: Path) -> list[Path]:
+    """The path itself if it exists, else what it matches as a glob."""
     if _exists(path):
         return [path]
     root = next((parent for parent in path.parents if _exists(parent)), Path())
-    found = glob.glob(str(path.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
+    pattern = str(path.relative_to(root))
+    found = glob.glob(pattern, root_dir=root, recursive=True)  # noqa: PTH207
     return [root / name for name in sorted(found)]
 
 

@@ -66,7 +66,8 @@ def _scan_run(files: list[_File]) -> list[Found]:
     ground = next((f.path for f in by_kind if "TOPT" in names[f][0]), None)
     if ground is None:
         warn(
-            f"{folder}: no file holds TOPT, so the ground is taken as flat. Over water that is exact."
+            f"{folder}: no file holds TOPT, so the ground is taken as flat. Over water that is"
+            " exact."
         )
     chosen: dict[str, _File] = {}
     for file in sorted(by_kind, key=lambda file: names[file][1] is None):

@@ -50,12 +50,14 @@ def read_raster(
             or columns[0] > len(x) - 0.5
         ):
             raise InputError(
-                f"lies beside the model grid, which covers {grid.extent}. Check its CRS and its area."
+                f"lies beside the model grid, which covers {grid.extent}. Check its CRS and its"
+                " area."
             )
         found = covering(rows, len(y)), covering(columns, len(x))
         if (found[0].stop - found[0].start) * (found[1].stop - found[1].start) > MOST_CELLS:
             raise InputError(
-                f"has more than the limit of {MOST_CELLS:,} cells over the grid. Resample it coarser."
+                f"has more than the limit of {MOST_CELLS:,} cells over the grid. Resample it"
+                " coarser."
             )
         return found
 
@@ -74,7 +76,8 @@ def _geotiff(path: Path, crs: str | None, window: Callable[[Array, Array, CRS], 
             at = file.transform
             if not (crs or file.crs) or at.is_identity:
                 raise InputError(
-                    'has no CRS or no position. Export it as a GeoTIFF with both, or give { file = "...", crs = "EPSG:32619" }.'
+                    "has no CRS or no position. Export it as a GeoTIFF with both, or give { file ="
+                    ' "...", crs = "EPSG:32619" }.'
                 )
             if at.b or at.d or at.a < 0 or min(file.shape) < 2:
                 raise InputError(
@@ -115,7 +118,8 @@ def _netcdf(
         )
         if len(names) != 1:
             raise InputError(
-                f'has the maps: {some(maps, 12) or "none"}. Choose one, as in {{ file = "...", layer = "elevation" }}.'
+                f'has the maps: {some(maps, 12) or "none"}. Choose one, as in {{ file = "...",'
+                ' layer = "elevation" }.'
             )
         layout = layout_of(path, dataset, dataset[names[0]], crs)
         if layout.crs is None or layout.x.ndim > 1:
@@ -132,7 +136,8 @@ def class_shapes(raster: Raster, classes: Sequence[int], grid: Grid) -> Shapes:
     if not chosen.any():
         present = some((f"{v:g}" for v in np.unique(raster.values[np.isfinite(raster.values)])), 20)
         warn(
-            f"{raster.name}: has none of the classes {list(classes)} near the grid, only: {present}."
+            f"{raster.name}: has none of the classes {list(classes)} near the grid, only:"
+            f" {present}."
         )
     with warnings.catch_warnings(action="ignore"):
         cells = [

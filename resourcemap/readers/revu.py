@@ -52,7 +52,8 @@ def _found(path: Path) -> Found:
                 *(netcdf.values(dataset[f"{a}_coords"], dtype=float) for a in "xy")
             )
             warn(
-                f"{path}: has no lat and lon, so its cells are placed only roughly. Ask REVU for them."
+                f"{path}: has no lat and lon, so its cells are placed only roughly. Ask REVU for"
+                " them."
             )
         times = netcdf.read_times(path, dataset["t_coords"])
         start = netcdf.epoch_of(dataset["t_coords"])

@@ -17,7 +17,10 @@ from resourcemap.readers.times import time_columns
 from resourcemap.readers.units import speed_factor
 from resourcemap.readers.wind_columns import DIRECTION, SPEED, Reading, height_in
 
-_FREQUENCY = r"(?!.*(energy|power|calm|humid))((.* )?(freq\w*|prob\w*|percent time|occurrence|haufigkeit)( .*)?|f|p|percent\w*|share|counts?|hours|weight|fraction|time percent)"
+_FREQUENCY = (
+    r"(?!.*(energy|power|calm|humid))((.* )?(freq\w*|prob\w*|percent time|occurrence|haufigkeit)("
+    r" .*)?|f|p|percent\w*|share|counts?|hours|weight|fraction|time percent)"
+)
 _A = r"(weibull|wb) ?(a|c|scale)( .*)?|(a|c|scale)( m ?s)?|a weibull|scale parameter"
 _K = r"(weibull|wb) ?(k|shape)( .*)?|k|shape|k weibull|shape parameter"
 _SECTOR = r"sector( .*)?|sektor|bin cent(er|re)( deg\w*)?|angle|degrees?|deg|compass( point)?"
@@ -46,7 +49,7 @@ def read_rose_table(table: Table, reading: Reading) -> Rose | None:
             and len(table.find(r".*\b(from|to|low\w*|upper|high|min|max)\b.*")) < 2
         ):
             raise InputError(
-                f"several columns could be the frequency or the speed: "
+                "several columns could be the frequency or the speed: "
                 f"{some(table.names[c] for c in frequency + speeds)}. Keep one of each."
             )
         direction = table.strict(
@@ -69,8 +72,8 @@ def read_rose_table(table: Table, reading: Reading) -> Rose | None:
         else:
             if reading.weibull_k is None:
                 warn(
-                    f"{table.path}: gives only a mean speed for each sector, so a Weibull k of 2 is "
-                    "assumed. Power density depends on it: give --weibull-k or rose.weibull_k."
+                    f"{table.path}: gives only a mean speed for each sector, so a Weibull k of 2 is"
+                    " assumed. Power density depends on it: give --weibull-k or rose.weibull_k."
                 )
             shape = np.full(len(share), reading.weibull_k or 2.0)
             rose = sector_weibull(
@@ -90,8 +93,8 @@ def _check_total(table: Table, total: float, column: int | None) -> None:
     )
     if not counted and not any(abs(total / whole - 1) < 0.015 for whole in (1, 100, 1000, 8760)):
         warn(
-            f"{table.path}: its frequencies sum to {total:.4g}, and are scaled to sum to 1. If they "
-            "are shares and the rest is calm, add a row called Calm."
+            f"{table.path}: its frequencies sum to {total:.4g}, and are scaled to sum to 1. If they"
+            " are shares and the rest is calm, add a row called Calm."
         )
 
 
@@ -110,7 +113,7 @@ def _with_calm(rose: Rose, calm: float) -> Rose:
 
 
 def sectors_of(direction: Array) -> tuple[Array, int, float]:
-    """For the directions of a table: the sector of each, the number of sectors, and their offset."""
+    """For a table's directions: the sector of each, the number of sectors, and their offset."""
     distinct = np.unique(direction % 360)
     count = len(distinct)
     if count > 3 and distinct[0] in (0, 1) and (np.diff(distinct) == 1).all() and count < 100:
@@ -127,7 +130,8 @@ def sectors_of(direction: Array) -> tuple[Array, int, float]:
         ):
             if sectors > count:
                 warn(
-                    f"the rose lists {count} of {sectors} sectors. The others are taken to have no wind."
+                    f"the rose lists {count} of {sectors} sectors. The others are taken to have no"
+                    " wind."
                 )
             return position.round().astype(int) % sectors, sectors, offset
     raise InputError(

@@ -87,7 +87,8 @@ def load_rose(
     _, found = read_wind(files, reading)
     if height and found.height and abs(height - found.height) > 0.01 * height:
         warn(
-            f"{found.name}: says that it is at {found.height:g} m, but is taken to be at {height:g} m as given."
+            f"{found.name}: says that it is at {found.height:g} m, but is taken to be at {height:g}"
+            " m as given."
         )
     place: dict[str, Any] = {
         key: value
@@ -158,7 +159,8 @@ def _read_file(path: Path, reading: Reading) -> tuple[str, Series | Rose]:
                 or reading.factor() not in (None, 1)
             ):
                 warn(
-                    f"{path}: is {name}, which fixes its columns and units, so those given are not used."
+                    f"{path}: is {name}, which fixes its columns and units, so those given are not"
+                    " used."
                 )
             return name, found
     table = parse_table(path, text)

@@ -94,8 +94,8 @@ class Table:
         bad = np.flatnonzero(strange if gaps else np.isnan(numbers))
         if bad.size:
             raise InputError(
-                f"{self.path}, line {self.lines[bad[0]]}: {self.text(column).iloc[bad[0]]!r} in the "
-                f"column {self.names[column] or column + 1} is not a number. Correct it."
+                f"{self.path}, line {self.lines[bad[0]]}: {self.text(column).iloc[bad[0]]!r} in the"
+                f" column {self.names[column] or column + 1} is not a number. Correct it."
             )
         return numbers
 
@@ -189,7 +189,7 @@ def _has_full_row(lines: list[str], kept: list[int], delimiter: str, width: int)
 
 
 def _lines(text: str) -> list[str]:
-    """The lines, with a quoted cell that holds line ends drawn up into the line that it starts on."""
+    """The lines, with a quoted cell that holds line ends drawn up into its first line."""
     lines = text.split("\n")
     if '"' not in text:
         return lines

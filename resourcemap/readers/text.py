@@ -47,7 +47,8 @@ def read_text(path: Path, most: int = MOST_BYTES, long_lines: bool = False) -> s
         )
     if re.match(r"\s*<(!doctype html|html)", text[:200], re.I):
         raise InputError(
-            f"{path}, line 1: is a web page, probably from a failed download. Download the file again."
+            f"{path}, line 1: is a web page, probably from a failed download. Download the file"
+            " again."
         )
     if not text or text.isspace():
         raise InputError(f"{path}: is empty. Save or download it again.")
@@ -130,7 +131,8 @@ def _decoded(path: Path, data: bytes) -> str:
         encoding = best.encoding if best else encoding
     if b"\0" not in head:
         note(
-            f"text that is not UTF-8 is read as {encoding}. If a name looks wrong, save its file as UTF-8."
+            f"text that is not UTF-8 is read as {encoding}. If a name looks wrong, save its file as"
+            " UTF-8."
         )
     return data.decode(encoding, "replace")
 

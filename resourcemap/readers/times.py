@@ -11,7 +11,10 @@ from resourcemap.errors import InputError, note, warn
 from resourcemap.readers import cells
 from resourcemap.readers.table import Table
 
-_TIME_NAME = r".*\b(date\w*|time\w*|valid|datum|zeit\w*|uhrzeit|fecha|hora|heure|dt|ts|utc|stamp|yyyymmdd\w*|hhmm)\b.*"
+_TIME_NAME = (
+    r".*\b(date\w*|time\w*|valid|datum|zeit\w*|uhrzeit|fecha|hora|heure|dt|ts|utc|stamp"
+    r"|yyyymmdd\w*|hhmm)\b.*"
+)
 _PARTS = (
     "year|yr|yy|yyyy|jahr",
     "month|mon|mo|monat",
@@ -102,7 +105,7 @@ def read_times(
         return None
     if len(columns) >= 3:
         year, month, day, *clock = (table.numbers(column)[0] for column in columns)
-        hour, minute = (*clock, 0.0, 0.0)[:2]
+        hour, minute = [*clock, np.zeros(1), np.zeros(1)][:2]
         if len(clock) == 1 and np.nanmax(hour) > 24:
             hour, minute = np.divmod(hour, 100)
         return from_parts(year, month, day, hour, minute)

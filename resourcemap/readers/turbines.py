@@ -56,7 +56,8 @@ def read_turbine(
     if file is None:
         if rated_power is None or diameter is None or hub_height is None:
             raise InputError(
-                "a generic turbine needs a rated power, a diameter and a hub height. Give all three."
+                "a generic turbine needs a rated power, a diameter and a hub height. Give all"
+                " three."
             )
         return generic(rated_power, diameter, hub_height).at_density(air_density)
     path = one_file(file)
@@ -77,7 +78,8 @@ def read_turbine(
 def _turbine(curves: _Curves, diameter: float | None, hub_height: float | None) -> Turbine:
     if diameter and curves.diameter and abs(diameter / curves.diameter - 1) > 0.01:
         warn(
-            f"{curves.name}: its file says {curves.diameter:g} m, but the diameter is taken as {diameter:g} m as given."
+            f"{curves.name}: its file says {curves.diameter:g} m, but the diameter is taken as"
+            f" {diameter:g} m as given."
         )
     diameter = curves.diameter if diameter is None else diameter
     hub_height = curves.hub_height if hub_height is None else hub_height
@@ -93,8 +95,9 @@ def _turbine(curves: _Curves, diameter: float | None, hub_height: float | None) 
         assert curves.efficiencies is not None
         powers = curves.efficiencies * passing
         warn(
-            f"{curves.name}: has Cp but no power curve, which makes {powers.max():,.0f} kW at most. "
-            "If that is above its rating, Cp leaves out the generator's losses: give a power curve."
+            f"{curves.name}: has Cp but no power curve, which makes {powers.max():,.0f} kW at most."
+            " If that is above its rating, Cp leaves out the generator's losses: give a power"
+            " curve."
         )
     if thrusts is None and curves.forces is not None:
         thrusts = np.minimum(curves.forces * curves.speeds / passing, 2)
@@ -124,7 +127,8 @@ def _table(table: Table) -> _Curves:
         )
     if len(power) > 1 or len(set(speed)) > 1:
         raise InputError(
-            f"has several columns of speed or power ({some(table.names[c] for c in speed + power)}). Keep one of each."
+            "has several columns of speed or power"
+            f" ({some(table.names[c] for c in speed + power)}). Keep one of each."
         )
     if thrust and not ct and "kn" not in cells.plain(table.label(thrust[0])).split():
         ct, thrust = thrust, []
@@ -152,12 +156,13 @@ def _table(table: Table) -> _Curves:
 def _wtg(text: str) -> list[_Curves]:
     if len(text) > MOST_DOCUMENT_BYTES:
         raise InputError(
-            f"is larger than the limit of {MOST_DOCUMENT_BYTES // 2**20} MB. Check that it is the right file."
+            f"is larger than the limit of {MOST_DOCUMENT_BYTES // 2**20} MB. Check that it is the"
+            " right file."
         )
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text))
         heights = [float(element.text or "") for element in root.iterfind(".//{*}Height")]
-        curves = {}
+        curves: dict[float, _Curves] = {}
         for table in root.iterfind(".//{*}PerformanceTable"):
             points = table.findall(".//{*}DataPoint")
             speeds, powers = (
@@ -182,7 +187,8 @@ def _wtg(text: str) -> list[_Curves]:
             )  # fmt: skip
     except DefusedXmlException:
         raise InputError(
-            "declares XML entities, which a .wtg never needs and which are not read. Remove its DOCTYPE."
+            "declares XML entities, which a .wtg never needs and which are not read. Remove its"
+            " DOCTYPE."
         ) from None
     except (ParseError, KeyError, ValueError) as error:
         raise InputError(f"is not a whole .wtg file ({error!r}). Export it again.") from None

@@ -9,7 +9,10 @@ _SPEEDS = (
     (r"kn|kts?|s?knts?|knots?|knoten|n(?:oe|œ)uds|nudos", 1852 / 3600),
     (r"ft ?/ ?s|fps|feet per second", 0.3048),
     (
-        r"m ?/ ?s(?:ec)?|m[ .]?s ?(?:\*\*|\^)?[-⁻][1¹]|ms|mps|m s|met(?:re|er)s? ?(?:/|per) ?sec\w*",
+        (
+            r"m ?/ ?s(?:ec)?|m[ .]?s ?(?:\*\*|\^)?[-⁻][1¹]|ms|mps|m s|met(?:re|er)s? ?(?:/|per)"
+            r" ?sec\w*"
+        ),
         1.0,
     ),
 )

@@ -37,7 +37,8 @@ def read_geometries(
     """A layer's geometries as they are in the file, and their CRS."""
     if not is_vector(path):
         raise InputError(
-            f"{path}: is no GeoJSON, shapefile (.shp) or GeoPackage. Export the layer as one of those."
+            f"{path}: is no GeoJSON, shapefile (.shp) or GeoPackage. Export the layer as one of"
+            " those."
         )
     source: Path | bytes = path.absolute()
     if not signature(path).startswith((*_BINARY, b"PK")):
@@ -47,7 +48,8 @@ def read_geometries(
             layers = [name for name, kind in pyogrio.list_layers(source) if kind]
             if layer is None and len(layers) > 1:
                 raise InputError(
-                    f'{path}: has several layers ({some(layers, 12)}). Choose one, as in {{ file = "...", layer = "{layers[0]}" }}.'
+                    f"{path}: has several layers ({some(layers, 12)}). Choose one, as in {{ file ="
+                    f' "...", layer = "{layers[0]}" }}.'
                 )
             meta, _, wkb, _ = pyogrio.raw.read(
                 source,
@@ -97,8 +99,9 @@ def read_shapes(
     broken = ~shapely.is_valid(geometries)
     if broken.any():
         warn(
-            f"{path}: {broken.sum()} shapes are invalid ({shapely.is_valid_reason(geometries[broken][0])}), as "
-            "when an outline crosses itself. They are repaired, and every part that they enclose is kept."
+            f"{path}: {broken.sum()} shapes are invalid"
+            f" ({shapely.is_valid_reason(geometries[broken][0])}), as when an outline crosses"
+            " itself. They are repaired, and every part that they enclose is kept."
         )
         geometries[broken] = shapely.make_valid(geometries[broken], method="structure")
     return on_plane(path.name, geometries, own, grid)

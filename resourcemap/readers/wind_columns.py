@@ -14,14 +14,23 @@ from resourcemap.readers.table import Table, report_skipped
 from resourcemap.readers.times import read_times, time_columns
 from resourcemap.readers.units import SPEED_UNITS, speed_factor
 
-SPEED = r"(.* )?(\w*speed|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vitesse|v(?=\d))(\d\w*)?( .*)?"
-DIRECTION = r"(.* )?(\w*direction|w?dir|wd|winddir|drct|dd|vane|\w*richtung|direccion|bearing)(\d\w*)?( .*)?"
+_AROUND = r"(.* )?({})(\d\w*)?( .*)?"
+SPEED = _AROUND.format(
+    r"\w*speed|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vitesse|v(?=\d)"
+)
+DIRECTION = _AROUND.format(
+    r"\w*direction|w?dir|wd|winddir|drct|dd|vane|\w*richtung|direccion|bearing"
+)
 NOT_MEAN = (
-    r".*(gust|gst|peak|max|min(?!ute| ?(avg|mean))|std|sd(\d|\b)|sigma|deviation|turbul|wave|swell|current|vert"
+    r".*(gust|gst|peak|max|min(?!ute|"
+    r" ?(avg|mean))|std|sd(\d|\b)|sigma|deviation|turbul|wave|swell|current|vert"
     r"|\bti\b|flag|quality|qc|\bbin\b|rotor|boe).*"
 )
 _COMPONENT = r"(wind )?(?:{0}|{1}|{2})(wi?nd|grd| wind| component\w*)?( ?\d\w*)?( .*)?"
-_STATION = r"station( id| name| no| number| code)?|stn|stid|stations? id|site( id| name)?|buoy( id)?|usaf|wmo( id)?"
+_STATION = (
+    r"station( id| name| no| number| code)?|stn|stid|stations? id|site( id| name)?|buoy("
+    r" id)?|usaf|wmo( id)?"
+)
 _CODES = (99.0, 99.9, 999.0, 999.9, 9999.0, 9999.9)
 
 
@@ -117,8 +126,8 @@ def _in_degrees(table: Table, column: int, direction: Array) -> Array:
         return np.where(np.abs(direction) <= 180, direction % 360, np.nan)
     if len(np.unique(known)) >= 12 and known.max() <= 36 and len(known) > 100:
         warn(
-            f"{table.path}: no direction exceeds {known.max():g}. They are read as degrees; if they "
-            "are in radians, tens of degrees or sector numbers, convert them."
+            f"{table.path}: no direction exceeds {known.max():g}. They are read as degrees; if they"
+            " are in radians, tens of degrees or sector numbers, convert them."
         )
     if re.search(r"\b(to|towards?)\b", label):
         note(f"{table.path}: {table.names[column]} is where the wind goes, and is turned round.")
@@ -152,11 +161,13 @@ def _factor(table: Table, column: int, given: float | None, stated: float | None
         note(f"{table.path}: the unit of speed is taken from the lines above the table.")
     if given and stated and not np.isclose(given, stated):
         warn(
-            f"{table.path}: names another unit for {table.label(column)} than the one given, which is used."
+            f"{table.path}: names another unit for {table.label(column)} than the one given, which"
+            " is used."
         )
     if not given and not stated:
         note(
-            f"the column {table.names[column]} names no unit, and is read as m/s. If it is not, give --unit or rose.unit."
+            f"the column {table.names[column]} names no unit, and is read as m/s. If it is not,"
+            " give --unit or rose.unit."
         )
     return given or stated or 1.0
 

@@ -57,7 +57,8 @@ def _field(resource: dict[str, Any], key: str) -> Array:
     data, dimensions = np.array(resource[key]["data"], float), list(resource[key].get("dims", []))
     if not set(dimensions) <= set(_AXES):
         raise InputError(
-            f"{key} varies by {dimensions}, so it holds many roses. Give the one for a single place."
+            f"{key} varies by {dimensions}, so it holds many roses. Give the one for a single"
+            " place."
         )
     for axis in _AXES:
         if axis not in dimensions:

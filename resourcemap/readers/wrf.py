@@ -100,11 +100,12 @@ def _projection(dataset: Dataset) -> CRS | None:
         )
     except AttributeError:
         return None
-    parameters = {
+    by_kind: dict[float, dict[str, str | float]] = {
         1.0: {"proj": "lcc", "lat_1": first, "lat_2": second, "lat_0": first},
         2.0: {"proj": "stere", "lat_0": 90 if first > 0 else -90, "lat_ts": first},
         3.0: {"proj": "merc", "lat_ts": first},
-    }.get(kind)
+    }
+    parameters = by_kind.get(kind)
     return CRS({**parameters, "lon_0": meridian, "R": 6370000}) if parameters else None
 
 

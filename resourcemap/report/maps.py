@@ -22,7 +22,19 @@ from resourcemap.siting.sites import Site
 
 _MOST_CELLS_DRAWN = 400
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
-SITE_COLOURS = ("#e6194b", "#ff8c00", "#f032e6", "#000000", "#9a6324", "#4363d8", "#800000", "#008080", "#911eb4", "#808000")  # fmt: skip
+_EDGED = [patheffects.withStroke(linewidth=1.6, foreground="white")]
+SITE_COLOURS = (
+    "#e6194b",
+    "#ff8c00",
+    "#f032e6",
+    "#000000",
+    "#9a6324",
+    "#4363d8",
+    "#800000",
+    "#008080",
+    "#911eb4",
+    "#808000",
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +71,8 @@ class Scene:
         # The base class, since the data are in the axes' own projection and need no wrapping.
         mesh = Axes.pcolormesh(axes, x, y, values[self.thinned], transform=axes.transData, **style)
         axes.add_collection(
-            LineCollection(list(self.coast), colors=INK, linewidths=0.8), autolim=False
+            LineCollection(list(self.coast), colors=INK, linewidths=0.7, path_effects=_EDGED),
+            autolim=False,
         )
         axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), aspect="equal")
         return mesh
@@ -84,6 +97,7 @@ def _map(
     width: float = 6.4,
 ) -> Any:
     figure.set_size_inches(width, 4.7 * scene.aspect + 1)
+    figure.set_layout_engine("constrained", rect=(0.045, 0, 0.955, 1))  # room for cartopy's labels
     plane = scene.grid.plane
     axes: Any = figure.add_subplot(projection=ccrs.AzimuthalEquidistant(plane.lon, plane.lat))
     low, high = scene.scale(values)
@@ -103,6 +117,10 @@ def _map(
     )
     lines.rotate_labels = False
     figure.suptitle(title)
+    return axes
+
+
+def _scale_bar(axes: Any) -> None:
     west, east = axes.get_xlim()
     rough = (east - west) / 5
     power = 10 ** np.floor(np.log10(rough))
@@ -117,7 +135,6 @@ def _map(
     axes.text(
         0.04, 0.96, f"{bar / 1000:g} km", transform=axes.transAxes, fontsize=8, path_effects=_HALO
     )
-    return axes
 
 
 def _label(axes: Any, text: str, x: float, y: float, **style: Any) -> None:
@@ -131,6 +148,7 @@ def resource_map(
     figure: Figure, scene: Scene, values: Array, quantity: str, title: str, label: str
 ) -> None:
     axes = _map(figure, scene, values, quantity, title, label)
+    _scale_bar(axes)
     marks = [(name, place, "o") for name, place in scene.points.items()]
     for name, place, marker in marks + (
         [("rose", scene.reference, "^")] if scene.reference else []
@@ -187,7 +205,27 @@ def site_map(
         handles += drawn[:1] if rank <= 20 else []
         at = len(x) // 2 if site.area else rank % len(x)  # sites that overlap are numbered apart
         _label(axes, str(rank), x[at], y[at], color=style["color"], fontweight="bold")
+    _close_in(axes, scene, out)
+    _scale_bar(axes)
     figure.legend(handles=handles, loc="outside right center", fontsize=8)
+
+
+def _close_in(axes: Any, scene: Scene, out: Array | None) -> None:
+    """Show little more than the sites and the suitable cells, in a frame of the same shape."""
+    if out is None or out.all():
+        return
+    places = [
+        np.array(scene.grid.metres)[:, ~out],
+        *(np.array(scene.grid.plane.to_xy(site.lon, site.lat)) for site in scene.sites),
+    ]
+    wanted, frame = np.hstack(places), np.array([axes.get_xlim(), axes.get_ylim()])
+    size = np.ptp(frame, axis=1) * np.clip(
+        1.2 * (np.ptp(wanted, axis=1) / np.ptp(frame, axis=1)).max(), 0.2, 1
+    )
+    low = np.clip(
+        (wanted.min(axis=1) + wanted.max(axis=1) - size) / 2, frame[:, 0], frame[:, 1] - size
+    )
+    axes.set(xlim=(low[0], low[0] + size[0]), ylim=(low[1], low[1] + size[1]))
 
 
 @picture

@@ -106,7 +106,10 @@ def loss_roses(figure: Figure, losses: Mapping[str, Array]) -> None:
 def distribution(figure: Figure, rose: Rose, fit: Fit) -> None:
     axes = figure.add_subplot()
     top = rose.edges[
-        min(np.searchsorted(rose.frequency.sum(axis=0).cumsum(), 0.99999) + 1, len(rose.edges) - 1)
+        min(
+            int(np.searchsorted(rose.frequency.sum(axis=0).cumsum(), 0.99999)) + 1,
+            len(rose.edges) - 1,
+        )
     ]
     edges = np.arange(np.ceil(top) + 1)
     share = np.diff(rose.share_below(edges[None]).sum(axis=0))

@@ -110,10 +110,15 @@ def viewer_data(
         "sectors": [compass.name(direction) for direction in compass.centres(sectors)],
         "layers": [
             {
-                "name": name, **QUANTITIES[name]._asdict(), "byRose": name in _BY_ROSE, "byHeight": "height" in maps[name].dims,
+                "name": name,
+                **QUANTITIES[name]._asdict(),
+                "byRose": name in _BY_ROSE,
+                "byHeight": "height" in maps[name].dims,
                 "colours": [to_hex(colour) for colour in colours(name)(np.linspace(0, 1, 48))],
                 "fields": [] if name in _BY_ROSE else by_height(name),
-                "classes": {str(code): text for code, text in reasons.items()} if name == "suitable" else None,
+                "classes": {str(code): text for code, text in reasons.items()}
+                if name == "suitable"
+                else None,
             }
             for name in sorted(names, key=list(QUANTITIES).index)
         ],
@@ -123,13 +128,17 @@ def viewer_data(
         "points": [{"name": name, "at": cells(*place)[0]} for name, place in scene.points.items()],
         "sites": [
             {
-                "name": site.name, "kind": site.kind, "colour": SITE_COLOURS[i % len(SITE_COLOURS)],
-                "at": cells(site.lon[len(site.lon) // 2], site.lat[len(site.lon) // 2]) if site.area else cells(site.lon, site.lat),
+                "name": site.name,
+                "kind": site.kind,
+                "colour": SITE_COLOURS[i % len(SITE_COLOURS)],
+                "at": cells(site.lon[len(site.lon) // 2], site.lat[len(site.lon) // 2])
+                if site.area
+                else cells(site.lon, site.lat),
                 "outline": lines(site.area.outlines()) if site.area else [],
             }
             for i, site in enumerate(scene.sites)
         ],
-    }  # fmt: skip
+    }
 
 
 def _simplified(outlines: Sequence[Array], scene: Scene) -> list[Array]:

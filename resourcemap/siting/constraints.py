@@ -47,7 +47,7 @@ class Constraints:
 
     @cached_property
     def rules(self) -> list[Rule]:
-        rules = []
+        rules: list[Rule] = []
 
         def add(name: str, reason: str, allows: Callable[[Array, Array], Array]) -> None:
             code = REASONS.get(
@@ -66,9 +66,13 @@ class Constraints:
         if self.depth and self.depth_range:
             depth, (shallowest, deepest) = self.depth, self.depth_range
             add(
-                f"outside the depth range of {shallowest:g} to {deepest:g} m", "depth",
-                lambda lon, lat: np.abs(depth.sample(lon, lat) - (shallowest + deepest) / 2) <= (deepest - shallowest) / 2,
-            )  # fmt: skip
+                f"outside the depth range of {shallowest:g} to {deepest:g} m",
+                "depth",
+                lambda lon, lat: (
+                    np.abs(depth.sample(lon, lat) - (shallowest + deepest) / 2)
+                    <= (deepest - shallowest) / 2
+                ),
+            )
         if self.coast and self.shore_distance:
             add(
                 "outside the shore distance of {:g} to {:g} m".format(*self.shore_distance),
@@ -77,9 +81,12 @@ class Constraints:
             )
         if self.within:
             add(
-                "not within " + " or ".join(shapes.name for shapes in self.within), "outside_allowed_area",
-                by_metres(lambda x, y: np.any([shapes.near(x, y) for shapes in self.within], axis=0)),
-            )  # fmt: skip
+                "not within " + " or ".join(shapes.name for shapes in self.within),
+                "outside_allowed_area",
+                by_metres(
+                    lambda x, y: np.any([shapes.near(x, y) for shapes in self.within], axis=0)
+                ),
+            )
         for number, (shapes, buffer) in enumerate(self.exclude, 1):
             name = f"excluded by {shapes.name}" + (
                 f" with its buffer of {buffer:g} m" if buffer else ""
@@ -120,28 +127,34 @@ class Constraints:
         if not self.rules:
             return "There are no constraints, so the grid is too small."
         shares = [100 * broken.mean() for broken in self._broken]
-        return f"The constraint that takes the most: {max(shares):.0f} % of the cells are {self.rules[int(np.argmax(shares))].name}."
+        return (
+            f"The constraint that takes the most: {max(shares):.0f} % of the cells are"
+            f" {self.rules[int(np.argmax(shares))].name}."
+        )
 
 
 def as_depth(raster: Raster, grid: Grid, water: Array | None, positive: str | None) -> Raster:
-    """Depth, positive down, from a raster of either sign. `water` marks the sea's cells, if known."""
+    """Depth, positive down, from a raster of either sign. `water` marks the sea, if known."""
     values = raster.sample(grid.lon, grid.lat)
     at_sea = values if water is None else values[water]
     known = at_sea[np.isfinite(at_sea) & (at_sea != 0)]
     if not known.size:
         raise InputError(
-            f"{raster.name}: has no depth at any sea cell of the grid, which covers {grid.extent}. Check its CRS and its area."
+            f"{raster.name}: has no depth at any sea cell of the grid, which covers {grid.extent}."
+            " Check its CRS and its area."
         )
     negative = float((known < 0).mean())
     if positive is None:
         positive = "up" if negative > (0.02 if water is None else 0.5) else "down"
         say = warn if 0.2 < negative < 0.8 else note
         say(
-            f"{raster.name}: {100 * negative:.0f} % of its values at sea are negative, so depth is read as "
-            f"{'negative' if positive == 'up' else 'positive'} down. constraints.depth_positive overrides that."
+            f"{raster.name}: {100 * negative:.0f} % of its values at sea are negative, so depth is"
+            f" read as {'negative' if positive == 'up' else 'positive'} down."
+            " constraints.depth_positive overrides that."
         )
     if np.isnan(at_sea).mean() > 0.02:
         warn(
-            f"{raster.name}: has no depth for {100 * np.isnan(at_sea).mean():.0f} % of the sea cells, which therefore fail a depth range."
+            f"{raster.name}: has no depth for {100 * np.isnan(at_sea).mean():.0f} % of the sea"
+            " cells, which therefore fail a depth range."
         )
     return replace(raster, values=-raster.values) if positive == "up" else raster

@@ -43,7 +43,8 @@ class Costs:
             unpriced = [f"{code:g}" for code in present if code not in self.seabed_factors]
             if unpriced:
                 raise InputError(
-                    f"{self.seabed.name}: has the classes {some(unpriced, 12)}, which costs.seabed_factors lacks. Add them."
+                    f"{self.seabed.name}: has the classes {some(unpriced, 12)}, which"
+                    " costs.seabed_factors lacks. Add them."
                 )
             foundation *= np.select(
                 [classes == code for code in self.seabed_factors],

@@ -104,7 +104,8 @@ class Shapes:
         crossings = shapely.get_parts(line.intersection(edge))
         if not len(crossings) or crossings[0].is_empty:
             raise InputError(
-                f"the bearing {bearing:g} never crosses the line {distance:g} m from {self.name}. Give an origin on land."
+                f"the bearing {bearing:g} never crosses the line {distance:g} m from {self.name}."
+                " Give an origin on land."
             )
         first = min(crossings, key=line.project)
         lon, lat = self.plane.to_lonlat(first.x, first.y)

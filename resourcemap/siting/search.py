@@ -119,7 +119,8 @@ class Placements:
 def _travelled(lon: Array, lat: Array, bearing: Array, distance: Array) -> tuple[Array, Array]:
     arrays = np.broadcast_arrays(lon, lat, bearing, distance)
     # One more element, since pyproj takes a lone one for a scalar.
-    moved = _GEOD.fwd(*(np.append(array, 0.0) for array in arrays))
+    lon, lat, bearing, distance = (np.append(array, 0.0) for array in arrays)
+    moved = _GEOD.fwd(lon, lat, bearing, distance)
     return moved[0][:-1].reshape(arrays[0].shape), moved[1][:-1].reshape(arrays[0].shape)
 
 

@@ -17,7 +17,7 @@ _LEAST_YEARS = 5
 
 @dataclass(frozen=True)
 class Spreads:
-    """Standard deviations: of mean speed and of wake loss in per cent, and of the exponent itself."""
+    """Standard deviations: of speed and of wake loss in per cent, and of the exponent itself."""
 
     year_to_year: float | None = None
     record_years: float | None = None

@@ -179,7 +179,8 @@ class Case:
     def _least_cost(self) -> float:
         if self._cost_of_power is None or np.isnan(self._cost_of_power).all():
             warn(
-                "there is no TDI, for no cell has a depth within the foundation costs. Check the depths and costs.foundation."
+                "there is no TDI, for no cell has a depth within the foundation costs. Check the"
+                " depths and costs.foundation."
             )
             return np.nan
         return float(np.nanmin(self._cost_of_power))
@@ -236,7 +237,8 @@ class Case:
                 else "no placement"
             )
             warn(
-                f"the search found room for {found}. {self.places.constraints.strictest()} Loosen it, or use a smaller layout."
+                f"the search found room for {found}. {self.places.constraints.strictest()} Loosen"
+                " it, or use a smaller layout."
             )
         taken = {site.name for site in self.places.sites}
         names = (name for n in count(1) if (name := f"Found {n}") not in taken)

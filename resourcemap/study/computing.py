@@ -50,7 +50,7 @@ class _ThreadProgress(Callback):
 
 @contextmanager
 def computing(scheduler: str | None = None, workers: int | None = None) -> Iterator[None]:
-    """Run the enclosed dask work on `scheduler`, or on so many local processes, showing progress."""
+    """Run the enclosed dask work on `scheduler`, or on local processes, showing progress."""
     if scheduler is None and workers is None:
         with _ThreadProgress():
             yield
@@ -65,22 +65,29 @@ def computing(scheduler: str | None = None, workers: int | None = None) -> Itera
         )
         address = scheduler or stack.enter_context(
             distributed.LocalCluster(
-                n_workers=workers, threads_per_worker=1, host="127.0.0.1", memory_limit=None, silence_logs=logging.CRITICAL,
-                dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False},
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                memory_limit=None,
+                silence_logs=logging.CRITICAL,
+                dashboard_address="127.0.0.1:0",
+                worker_dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
             )
-        )  # fmt: skip
+        )
         try:
             client = stack.enter_context(
                 distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
             )
         except (OSError, ValueError) as error:
             raise InputError(
-                f"no dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler` and give "
-                "the address that it prints, or leave out --scheduler."
+                f"no dask scheduler answers at {scheduler} ({error}). Start one with `dask"
+                " scheduler` and give the address that it prints, or leave out --scheduler."
             ) from None
         if not client.nthreads():
             progress(
-                f"Waiting for a worker to join {scheduler}; start one with `dask worker {scheduler}`"
+                f"Waiting for a worker to join {scheduler}; start one with `dask worker"
+                f" {scheduler}`"
             )
             client.wait_for_workers(1)
         progress(f"Working on {len(client.nthreads())} dask workers")

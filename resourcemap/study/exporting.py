@@ -73,7 +73,8 @@ def export(folder: Path, wanted: Wanted, target: Path) -> list[Path]:
     if wanted.format in ("wrg", "rsf"):
         files[target.with_suffix(".prj")] = crs.to_wkt("WKT1_ESRI")
         note(
-            f"x and y are in {crs.name} (EPSG:{crs.to_epsg()}), and the sectors are from true north."
+            f"x and y are in {crs.name} (EPSG:{crs.to_epsg()}), and the sectors are from true"
+            " north."
         )
         _require_free(target.with_suffix(".prj"), target, files[target.with_suffix(".prj")])
     for path, content in files.items():
@@ -107,7 +108,8 @@ def _require_free(prj: Path, target: Path, content: str) -> None:
         prj.exists() and not target.exists() and prj.read_bytes() != content.encode()
     ):
         raise InputError(
-            f"{prj}: belongs to another file, and the export's own would replace it. Choose another name with -o."
+            f"{prj}: belongs to another file, and the export's own would replace it. Choose another"
+            " name with -o."
         )
 
 
@@ -148,13 +150,14 @@ def _square_grid(grid: Grid, crs: CRS, cell: int | None) -> tuple[Array, Array, 
         )
     if np.ptp(east) * np.ptp(north) / step**2 > MOST_NODES:
         raise InputError(
-            f"a cell of {step} m makes more than the limit of {MOST_NODES:,} nodes. Give a larger --cell."
+            f"a cell of {step} m makes more than the limit of {MOST_NODES:,} nodes. Give a larger"
+            " --cell."
         )
     x, y = (
         np.arange(np.ceil(axis.min() / step), axis.max() // step + 1) * step
         for axis in (east, north)
     )
-    lon, lat = transform(to_utm, *np.meshgrid(x, y), direction="INVERSE")
+    lon, lat = transform(to_utm, x, y[:, None], "INVERSE")
     off = ~grid.holds(*grid.locate(lon, lat))
     while off.any() and min(off.shape) >= 2:
         edge = int(np.argmax([off[0].mean(), off[-1].mean(), off[:, 0].mean(), off[:, -1].mean()]))
@@ -202,7 +205,8 @@ def _turbines(summary: dict[str, Any], name: str | None) -> tuple[Array, Array]:
     layouts = {site["name"]: site["turbines"] for site in summary["sites"] if site["turbines"]}
     if not layouts:
         raise InputError(
-            "the run has no site with a layout, so no turbines for a .rsf. Add one, or export a .wrg."
+            "the run has no site with a layout, so no turbines for a .rsf. Add one, or export a"
+            " .wrg."
         )
     if name is None:
         name = next(iter(layouts))
@@ -226,9 +230,11 @@ def _at_point(summary: dict[str, Any], resource: Resource, wanted: Wanted, heigh
     else:
         lon, lat = resource.rose.lon, resource.rose.lat
         note(
-            "the wind at the reference point is exported. --point, or --lon and --lat, choose another."
+            "the wind at the reference point is exported. --point, or --lon and --lat, choose"
+            " another."
         )
-    title = f"{summary['name']} at {lon:.5f}, {lat:.5f} and {height:g} m. {resource.templates.caveat}".strip()
+    title = f"{summary['name']} at {lon:.5f}, {lat:.5f} and {height:g} m."
+    title = f"{title} {resource.templates.caveat}".strip()
     if wanted.format == "windio":
         climates = _climates(resource, np.array([lon]), np.array([lat]), height, wanted.sectors)
         return exchange.windio_text(title, climates, summary["scenario"]["wakes"]["turbulence"])

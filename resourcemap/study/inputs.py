@@ -48,7 +48,7 @@ def model_of(scenario: Scenario, memo: Memo) -> Winds | Templates:
 
 def turbine_of(scenario: Scenario, memo: Memo) -> Turbine | None:
     section = scenario.turbine
-    return section and memo.once(section, lambda: read_turbine(**section.model_dump()))
+    return memo.once(section, lambda: read_turbine(**section.model_dump())) if section else None
 
 
 def heights_of(scenario: Scenario, memo: Memo) -> tuple[float, ...]:
@@ -62,7 +62,7 @@ def heights_of(scenario: Scenario, memo: Memo) -> tuple[float, ...]:
 
 
 def rose_of(keys: RoseKeys, grid: Grid, fallback: RoseKeys | None = None) -> Rose:
-    """The rose of `keys`. What neither they nor the file say of place and height, `fallback` does."""
+    """The rose of `keys`. `fallback` gives a place or height that neither they nor the file do."""
     options = keys.model_dump(include=set(RoseKeys.model_fields) - {"files", "alpha"})
     rose = read_rose(keys.files or [], **options)
     placed = (
@@ -160,12 +160,14 @@ def _reused(scenario: Scenario, stored: Templates, heights: tuple[float, ...]) -
     for key in sorted(given.keys() - {"scaling", "turning"}):
         if given[key] != fixed.get(key):
             warn(
-                f"model.{key} has no effect on stored templates. Build them again from the runs to change it."
+                f"model.{key} has no effect on stored templates. Build them again from the runs to"
+                " change it."
             )
     scaling = given.get("scaling", stored.scaling)
     if scaling != stored.scaling:
         warn(
-            f"the stored templates' steps were sorted for {stored.scaling} scaling. For {scaling} at its best, build them again."
+            f"the stored templates' steps were sorted for {stored.scaling} scaling. For {scaling}"
+            " at its best, build them again."
         )
     return Recipe(
         stored.lon,
@@ -220,11 +222,13 @@ def _advise(templates: Templates, from_runs: bool) -> None:
             islands = find_islands(templates.grid, templates.land)
         if islands:
             note(
-                "a few steady runs print their lees on the map as a star. model.turning = true would remove it."
+                "a few steady runs print their lees on the map as a star. model.turning = true"
+                " would remove it."
             )
     elif not steady and templates.scaling == "linear":
         note(
-            f'from a record this long, model.scaling = "moments" would be more accurate{"" if from_runs else ", with new templates"}.'
+            'from a record this long, model.scaling = "moments" would be more'
+            f" accurate{'' if from_runs else ', with new templates'}."
         )
 
 

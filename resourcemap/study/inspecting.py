@@ -92,7 +92,10 @@ def _model(paths: list[Path], choices: Choices) -> list[str]:
         f"model output, {winds.format}",
         f"grid: {winds.grid}" + (f" (of the nested grids {some(nests)})" if len(nests) > 1 else ""),
         f"heights: {some((f'{level:.4g}' for level in levels), 12)} m",
-        f"time steps: {len(times):,}, from {times.min()} to {times.max()}, in {len({part.run for part in winds.parts})} run(s)",
+        (
+            f"time steps: {len(times):,}, from {times.min()} to {times.max()}, in"
+            f" {len({part.run for part in winds.parts})} run(s)"
+        ),
         *([f"also: {' and '.join(extras)}"] if extras else []),
         *([winds.caveat] if winds.caveat else []),
     ]
@@ -172,7 +175,8 @@ def _turbine(path: Path) -> list[str]:
 def _layout(path: Path) -> list[str]:
     layout = read_layout(path)
     return [
-        f"a layout of {len(layout.x)} turbines, in {'longitude and latitude' if layout.in_degrees else 'metres'}"
+        f"a layout of {len(layout.x)} turbines, in"
+        f" {'longitude and latitude' if layout.in_degrees else 'metres'}"
     ]
 
 

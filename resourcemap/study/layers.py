@@ -10,7 +10,7 @@ from resourcemap.readers.rasters import class_shapes, is_raster, read_raster
 from resourcemap.readers.vectors import read_shapes
 from resourcemap.siting.constraints import Constraints, as_depth
 from resourcemap.siting.costs import ILLUSTRATIVE_CABLE, ILLUSTRATIVE_FOUNDATION, Costs
-from resourcemap.siting.layers import Shapes
+from resourcemap.siting.layers import Raster, Shapes
 from resourcemap.study.memo import Memo
 from resourcemap.study.scenario import Exclusion, Layer, Scenario
 from resourcemap.templates.templates import Templates
@@ -19,6 +19,10 @@ from resourcemap.templates.winds import Winds
 
 def shapes_of(layer: Layer, grid: Grid) -> Shapes:
     return read_shapes(one_file(layer.file), grid, layer.crs, layer.layer, layer.where)
+
+
+def _raster(layer: Layer, grid: Grid, margin: float = 0) -> Raster:
+    return read_raster(one_file(layer.file), grid, layer.crs, layer.layer, margin)
 
 
 def _beside(layer: Layer, grid: Grid) -> str:
@@ -36,14 +40,15 @@ def coast_of(scenario: Scenario, grid: Grid, memo: Memo) -> Shapes | None:
         coast = shapes_of(layer, grid)
         if not coast.parts:
             raise InputError(
-                f"{_beside(layer, grid)}, by over 200 km. Check its CRS, and that longitude comes first."
+                f"{_beside(layer, grid)}, by over 200 km. Check its CRS, and that longitude comes"
+                " first."
             )
         if not _reaches(coast, grid):
             warn(f"{_beside(layer, grid)}. Distances to shore are measured to it all the same.")
         return coast
 
     layer = scenario.constraints.coast
-    return layer and memo.once((layer, grid), lambda: read(layer))
+    return memo.once((layer, grid), lambda: read(layer)) if layer else None
 
 
 def constraints_of(scenario: Scenario, model: Winds | Templates, memo: Memo) -> Constraints:
@@ -57,16 +62,18 @@ def constraints_of(scenario: Scenario, model: Winds | Templates, memo: Memo) -> 
         if section.shore_distance and not coast:
             if not land:
                 raise InputError(
-                    "constraints.shore_distance needs a coast, and the model shows no land. Give constraints.coast."
+                    "constraints.shore_distance needs a coast, and the model shows no land. Give"
+                    " constraints.coast."
                 )
             note(
-                "the distance from shore is measured from the model's land mask. constraints.coast would be more exact."
+                "the distance from shore is measured from the model's land mask. constraints.coast"
+                " would be more exact."
             )
         depth = None
         if layer := section.depth:
-            raster = read_raster(one_file(layer.file), grid, layer.crs, layer.layer)
+            raster = _raster(layer, grid)
             depth = as_depth(
-                raster, grid, land and ~land.near(*grid.metres), section.depth_positive
+                raster, grid, ~land.near(*grid.metres) if land else None, section.depth_positive
             )
         within = [_allowed(layer, grid) for layer in section.within]
         exclude = [(_excluded(layer, grid), layer.buffer) for layer in section.exclude]
@@ -91,11 +98,13 @@ def _allowed(layer: Layer, grid: Grid) -> Shapes:
     shapes = shapes_of(layer, grid)
     if not _reaches(shapes, grid):
         raise InputError(
-            f"{_beside(layer, grid)}, so nothing is within it. Check its CRS, and that longitude comes first."
+            f"{_beside(layer, grid)}, so nothing is within it. Check its CRS, and that longitude"
+            " comes first."
         )
     if not shapes.areas:
         raise InputError(
-            f"{layer.file}: holds no polygon, so nothing is within it. Give areas, not their outlines."
+            f"{layer.file}: holds no polygon, so nothing is within it. Give areas, not their"
+            " outlines."
         )
     return shapes
 
@@ -104,18 +113,18 @@ def _excluded(layer: Exclusion, grid: Grid) -> Shapes:
     path = one_file(layer.file)
     if is_raster(path) != (layer.classes is not None):
         raise InputError(
-            f"{path}: a raster needs the classes to keep out of, as in classes = [1, 2], and only a raster takes them."
+            f"{path}: a raster needs the classes to keep out of, as in classes = [1, 2], and only a"
+            " raster takes them."
         )
     if layer.classes is not None:
-        return class_shapes(
-            read_raster(path, grid, layer.crs, layer.layer, layer.buffer), layer.classes, grid
-        )
+        return class_shapes(_raster(layer, grid, layer.buffer), layer.classes, grid)
     shapes = shapes_of(layer, grid)
     if not _reaches(shapes, grid, layer.buffer):
         warn(f"{_beside(layer, grid)}, so it excludes nothing. If it should, check its CRS.")
     elif not layer.buffer and len(shapes.parts) > bool(shapes.areas):
         warn(
-            f"{path}: has lines or points, which exclude nothing without a buffer. Give one in metres."
+            f"{path}: has lines or points, which exclude nothing without a buffer. Give one in"
+            " metres."
         )
     return shapes
 
@@ -134,21 +143,29 @@ def costs_of(scenario: Scenario, constraints: Constraints) -> Costs | None:
         )
         if (distance := float(np.hypot(*grid.plane.to_xy(*section.landfall)))) > 1e6:
             raise InputError(
-                f"costs.landfall lies {distance / 1000:,.0f} km from the grid. Give it as [longitude, latitude]."
+                f"costs.landfall lies {distance / 1000:,.0f} km from the grid. Give it as"
+                " [longitude, latitude]."
             )
     if shore is None:
         warn(
-            "there is no TDI, for the cable has no shore to reach. Give constraints.coast or costs.landfall."
+            "there is no TDI, for the cable has no shore to reach. Give constraints.coast or"
+            " costs.landfall."
         )
         return None
     if assumed := [key for key in ("foundation", "cable") if getattr(section, key) is None]:
         caveat(
-            f"the TDI rests on illustrative {' and '.join(assumed)} costs, not real ones. Give your own under [costs]."
+            f"the TDI rests on illustrative {' and '.join(assumed)} costs, not real ones. Give your"
+            " own under [costs]."
         )
-    seabed = section.seabed and read_raster(
-        one_file(section.seabed.file), grid, section.seabed.crs, section.seabed.layer
-    )
+    seabed = _raster(section.seabed, grid) if section.seabed else None
     return Costs(
-        grid.plane, constraints.depth, shore, section.foundation or ILLUSTRATIVE_FOUNDATION,
-        ILLUSTRATIVE_CABLE if section.cable is None else section.cable, section.turbines, seabed, section.seabed_factors, bool(assumed),
-    )  # fmt: skip
+        grid.plane,
+        constraints.depth,
+        shore,
+        section.foundation or ILLUSTRATIVE_FOUNDATION,
+        ILLUSTRATIVE_CABLE if section.cable is None else section.cable,
+        section.turbines,
+        seabed,
+        section.seabed_factors,
+        bool(assumed),
+    )

@@ -149,8 +149,12 @@ def _explain(fault: Any, place: str, table: type[BaseModel]) -> str:
             else f"{place} has too few values. Complete it."
         )
     if fault["type"] == "value_error":
-        return f"{place}{': ' if place else ''}{fault['msg'].removeprefix('Value error, ').rstrip('.')}."
-    return f"{place}: {fault['msg'][0].lower()}{fault['msg'][1:]}, and is {str(fault['input'])[:60]!r}. Correct it."
+        cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
+        return f"{place}: {cause}." if place else f"{cause}."
+    return (
+        f"{place}: {fault['msg'][0].lower()}{fault['msg'][1:]}, and is"
+        f" {str(fault['input'])[:60]!r}. Correct it."
+    )
 
 
 def parse_value(text: str) -> Any:

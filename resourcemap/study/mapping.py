@@ -29,11 +29,15 @@ def maps_of(case: Case) -> xr.Dataset:
     if places.constraints.rules or places.placements:
         rules = places.constraints.rules
         maps["suitable"] = described(
-            "suitable", _YX, places.constraints.suitable,
+            "suitable",
+            _YX,
+            places.constraints.suitable,
             flag_values=np.array([SUITABLE, *(rule.code for rule in rules)], np.int16),
             flag_meanings=" ".join(["suitable", *(rule.reason for rule in rules)]),
-            comment="; ".join(f"{code}: {text}" for code, text in reasons_of(places.constraints).items()),
-        )  # fmt: skip
+            comment="; ".join(
+                f"{code}: {text}" for code, text in reasons_of(places.constraints).items()
+            ),
+        )
     if places.costs and case.tdi is not None:
         costs = "illustrative costs" if places.costs.illustrative else "the user's costs"
         maps["tdi"] = described(

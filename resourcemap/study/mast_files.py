@@ -29,7 +29,8 @@ def answer(study: MastStudy) -> list[str]:
     top, time = study.tables["heights"].iloc[0], study.record.time
     first, last = (str(each)[:10] for each in (time[0], time[-1]))
     sentences = [
-        f"From {first} to {last}, the mean wind speed at {top['height']:g} m was {top['mean_speed']:.2f} m/s."
+        f"From {first} to {last}, the mean wind speed at {top['height']:g} m was"
+        f" {top['mean_speed']:.2f} m/s."
     ]
     if study.correction:
         error = study.correction.held_out_error
@@ -37,12 +38,13 @@ def answer(study: MastStudy) -> list[str]:
             f", and it predicts a held-out month to {error:.1f} % RMS" if error is not None else ""
         )
         sentences.append(
-            f"Corrected to the long term it is {study.correction.mean_speed:.2f} m/s. The reference's correlation is "
-            f"{study.correction.correlation:.2f}{tested}."
+            f"Corrected to the long term it is {study.correction.mean_speed:.2f} m/s. The"
+            f" reference's correlation is {study.correction.correlation:.2f}{tested}."
         )
     if top["calendar_months"] > 1:
         sentences.append(
-            f"With its {top['calendar_months']} calendar months weighted equally, the measured mean is {top['annual_mean']:.2f} m/s."
+            f"With its {top['calendar_months']} calendar months weighted equally, the measured mean"
+            f" is {top['annual_mean']:.2f} m/s."
         )
     sentences.append(
         "Of the expected records, {:.1f} % were recovered and {:.1f} % are good.".format(
@@ -121,11 +123,13 @@ def _summary(study: MastStudy) -> dict[str, Any]:
         "sensors": tables["sensors"].set_index("sensor").to_dict("index"),
         "heights": tables["heights"],
         "monthly": tables["monthly"],
-        "shear": study.shear
-        | {
-            "by_month": tables.get("shear_by_month", []),
-            "by_direction": tables.get("shear_by_direction", []),
-        },
+        "shear": (
+            study.shear
+            | {
+                "by_month": tables.get("shear_by_month", []),
+                "by_direction": tables.get("shear_by_direction", []),
+            }
+        ),
         "long_term": long_term,
     } | settings(study)
 
@@ -201,13 +205,57 @@ def _sections(study: MastStudy, figures: dict[str, bytes]) -> list[Section]:
         if value
     )
     return [
-        Section("By height", parts("heights", about="Each record comes from the good cup that is least in the tower's shadow.")),
+        Section(
+            "By height",
+            parts(
+                "heights",
+                about="Each record comes from the good cup that is least in the tower's shadow.",
+            ),
+        ),
         Section("Roses and distribution", parts("time_rose", "energy_rose", "distribution")),
-        Section("Long-term correction", parts("long_term_sectors", "long_term_held_out", about="A fit for each sector, then each month as the other months predict it.")),
-        Section("Sensors", parts("sensors", about="A record with several flags counts once, under the leftmost of its causes.")),
-        Section("By month", parts("monthly", about="A month with under 90 % of its records is marked, and one with under 50 % is left out of the annual mean.")),
-        Section("Shear", parts("shear_by_month", "shear_by_direction", about="From the records with every height over the speed threshold.")),
+        Section(
+            "Long-term correction",
+            parts(
+                "long_term_sectors",
+                "long_term_held_out",
+                about="A fit for each sector, then each month as the other months predict it.",
+            ),
+        ),
+        Section(
+            "Sensors",
+            parts(
+                "sensors",
+                about="A record with several flags counts once, under the leftmost of its causes.",
+            ),
+        ),
+        Section(
+            "By month",
+            parts(
+                "monthly",
+                about=(
+                    "A month with under 90 % of its records is marked, and one with under 50 % is"
+                    " left out of the annual mean."
+                ),
+            ),
+        ),
+        Section(
+            "Shear",
+            parts(
+                "shear_by_month",
+                "shear_by_direction",
+                about="From the records with every height over the speed threshold.",
+            ),
+        ),
         Section("Turbulence and the daily cycle", parts("turbulence", "daily_cycle")),
-        Section("Using it in a scenario", ["Add lon and lat, the place on the grid where it is taken to hold.", Code("\n".join(["[rose]", *keys]))]),
-        Section("Notes, and the tests' factors", [*map(sentence, study.remarks.notes), Code(f"[tests]\n{tests}")]),
-    ]  # fmt: skip
+        Section(
+            "Using it in a scenario",
+            [
+                "Add lon and lat, the place on the grid where it is taken to hold.",
+                Code("\n".join(["[rose]", *keys])),
+            ],
+        ),
+        Section(
+            "Notes, and the tests' factors",
+            [*map(sentence, study.remarks.notes), Code(f"[tests]\n{tests}")],
+        ),
+    ]

@@ -59,7 +59,7 @@ class _TestKeys(Section):
 
 
 class _MastFile(Section):
-    sensors: dict[str, _SensorKeys] = {}
+    sensors: dict[str, _SensorKeys] = Field(default_factory=dict)
     tests: _TestKeys = _TestKeys()
 
 
@@ -138,7 +138,8 @@ def study_mast(
             remark_on_months(record.name, top.months)
         if (recovery := 100 * len(top.speed) / len(record.time)) < statistics.TRUSTED_RECOVERY:
             warn(
-                f"only {recovery:.1f} % of the records at {top.height:g} m are good, so its mean and its rose may be biased."
+                f"only {recovery:.1f} % of the records at {top.height:g} m are good, so its mean"
+                " and its rose may be biased."
             )
     return MastStudy(record, factors, flags, levels, tables, measured, correction, sectors, remarks)
 
@@ -152,12 +153,21 @@ def _heights(record: Record, levels: list[Level], monthly: pd.DataFrame) -> pd.D
         ]
         rows.append(
             {
-                "height": level.height, "sensors": [cup.column for cup in level.cups], "recovery": 100 * np.isfinite(level.speed).mean(),
-                "mean_speed": np.nanmean(level.speed), "annual_mean": statistics.annual_mean(usable["month"].tolist(), usable["mean_speed"].to_numpy()),
-                "calendar_months": usable["month"].str[-2:].nunique(), "max_speed": np.nanmax(level.speed), "max_gust": np.fmax.reduce(level.gust),
-                "prevailing_direction": statistics.prevailing(pd.Series(level.series(record).direction)),
+                "height": level.height,
+                "sensors": [cup.column for cup in level.cups],
+                "recovery": 100 * np.isfinite(level.speed).mean(),
+                "mean_speed": np.nanmean(level.speed),
+                "annual_mean": statistics.annual_mean(
+                    usable["month"].tolist(), usable["mean_speed"].to_numpy()
+                ),
+                "calendar_months": usable["month"].str[-2:].nunique(),
+                "max_speed": np.nanmax(level.speed),
+                "max_gust": np.fmax.reduce(level.gust),
+                "prevailing_direction": statistics.prevailing(
+                    pd.Series(level.series(record).direction)
+                ),
             }
-        )  # fmt: skip
+        )
     return pd.DataFrame(rows)
 
 
@@ -195,7 +205,8 @@ def _shear(
     few = by_direction["records"] < 30
     if few.any():
         note(
-            f"{few.sum()} sectors have under 30 records for shear, and take the overall exponent in alpha.csv."
+            f"{few.sum()} sectors have under 30 records for shear, and take the overall exponent in"
+            " alpha.csv."
         )
     alpha = by_direction[["direction"]].assign(
         alpha=by_direction["alpha"].mask(few, overall["alpha"])

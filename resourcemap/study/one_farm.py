@@ -32,13 +32,15 @@ class FarmStudy:
 def at_hub(rose: Rose, turbine: Turbine, alpha: float | None) -> Rose:
     if rose.height is None:
         note(
-            f"{rose.name} states no height, and is taken to be at the hub. If it is not, give --rose-height."
+            f"{rose.name} states no height, and is taken to be at the hub. If it is not, give"
+            " --rose-height."
         )
     elif abs(rose.height / turbine.hub_height - 1) > 0.005:
         if alpha is None:
             warn(
-                f"{rose.name} is at {rose.height:g} m, and is carried to the hub at {turbine.hub_height:g} m with an "
-                f"assumed shear exponent of {ASSUMED_ALPHA}. Give the true one with --alpha."
+                f"{rose.name} is at {rose.height:g} m, and is carried to the hub at"
+                f" {turbine.hub_height:g} m with an assumed shear exponent of {ASSUMED_ALPHA}. Give"
+                " the true one with --alpha."
             )
         return raised(rose, turbine.hub_height, ASSUMED_ALPHA if alpha is None else alpha)
     return rose
@@ -57,7 +59,8 @@ def study_farm(
     x, y = layout.metres()
     if layout.in_degrees and abs(layout.y).max() > 66 > abs(layout.x).max():
         warn(
-            f"{layout.path}: lies at latitude {layout.y[0]:g}, longitude {layout.x[0]:g}. If those are swapped, its distances are wrong."
+            f"{layout.path}: lies at latitude {layout.y[0]:g}, longitude {layout.x[0]:g}. If those"
+            " are swapped, its distances are wrong."
         )
     with blaming(layout.path):
         check_layout(x, y, turbine.diameter)

@@ -16,9 +16,29 @@ from resourcemap.wakes.energy import ENERGY_KEYS
 
 POINT_COLUMNS = ("name", "lon", "lat", "height", "wind_speed", "power_density")
 SITE_COLUMNS = (
-    "name", "rank", "from_best", "kind", "found", "lon", "lat", "height", "wind_speed", "power_density", "capacity_factor",
-    *ENERGY_KEYS, "delivered_energy", "tdi", "angle", "p50", "p75", "p90", "p_of", "chance_best", "turbine_count", "breaches",
-)  # fmt: skip
+    "name",
+    "rank",
+    "from_best",
+    "kind",
+    "found",
+    "lon",
+    "lat",
+    "height",
+    "wind_speed",
+    "power_density",
+    "capacity_factor",
+    *ENERGY_KEYS,
+    "delivered_energy",
+    "tdi",
+    "angle",
+    "p50",
+    "p75",
+    "p90",
+    "p_of",
+    "chance_best",
+    "turbine_count",
+    "breaches",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +89,10 @@ def verdict(ranking: Ranking) -> list[str]:
     """Which site is best, by how much, and how sure that is."""
     best, title, unit = ranking.rows[0], *MEASURES[ranking.measure]
     value = f"{_figure(getattr(ranking.sites[0], ranking.measure))} {unit}".strip()
-    likely = f"nine times in ten its {MEASURES[best['p_of']][0]} would exceed {_figure(best['p90'])} {MEASURES[best['p_of']][1]} (P90)."
+    likely = (
+        f"nine times in ten its {MEASURES[best['p_of']][0]} would exceed {_figure(best['p90'])}"
+        f" {MEASURES[best['p_of']][1]} (P90)."
+    )
     if len(ranking.rows) == 1:
         sentences = [
             f"{best['name']} is the only site. Its {title} is {value}.",
@@ -90,8 +113,14 @@ def verdict(ranking: Ranking) -> list[str]:
             else "level with it"
         )
         sentences = [
-            f"{best['name']} is the best of {len(ranking.rows)} sites, with a {title} of {value}. {second['name']} is next, {gap}.",
-            f"That lead is {sure}: allowing for what is uncertain, {best['name']} comes first {100 * chance:.0f} % of the time, and {likely}",
+            (
+                f"{best['name']} is the best of {len(ranking.rows)} sites, with a {title} of"
+                f" {value}. {second['name']} is next, {gap}."
+            ),
+            (
+                f"That lead is {sure}: allowing for what is uncertain, {best['name']} comes first"
+                f" {100 * chance:.0f} % of the time, and {likely}"
+            ),
             f"The sites are ranked by {title}, since {ranking.reason}.",
         ]
     if best["breaches"]:

@@ -37,7 +37,7 @@ class Places:
     @cached_property
     def cost_map(self) -> Array | None:
         grid = self.constraints.grid
-        return self.costs and self.costs.at(grid.lon, grid.lat)
+        return self.costs.at(grid.lon, grid.lat) if self.costs else None
 
     def found(self, name: str, number: int) -> Site:
         """A placement as a site: the same object each time, so that what is known of it is kept."""
@@ -57,7 +57,8 @@ def places_of(scenario: Scenario, model: Winds | Templates, memo: Memo) -> Place
         for site in sites:
             if site.breaches(constraints):
                 warn(
-                    f"the site {site.name} breaks a constraint, and is assessed all the same: {'; '.join(site.breaches(constraints))}."
+                    f"the site {site.name} breaks a constraint, and is assessed all the same:"
+                    f" {'; '.join(site.breaches(constraints))}."
                 )
         placements = None
         if scenario.search:
@@ -83,7 +84,8 @@ def _point(
     if isinstance(place, OffshorePoint):
         if constraints.coast is None:
             raise InputError(
-                f"the point {name} is placed from the coast, and there is none. Give constraints.coast."
+                f"the point {name} is placed from the coast, and there is none. Give"
+                " constraints.coast."
             )
         place = constraints.coast.offshore(place.bearing, place.distance, place.origin)
     constraints.grid.require(*place, f"the point {name}")

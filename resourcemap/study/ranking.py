@@ -88,12 +88,23 @@ def _row(case: Case, each: Assessment) -> dict[str, Any]:
     energy = each.energy.summary() if each.energy else dict.fromkeys(ENERGY_KEYS) | {"models": {}}
     losses = case.scenario.losses
     return {
-        "kind": site.kind, "found": site.angle is not None, "lon": middle.lon, "lat": middle.lat, "height": case.heights[0],
-        "wind_speed": each.wind_speed, "power_density": each.power_density, "capacity_factor": each.capacity_factor, **energy,
-        "delivered_energy": delivered(each.energy.farm_net, losses) if each.energy and losses else None,
-        "tdi": each.tdi, "angle": site.angle, "breaches": list(each.breaches),
+        "kind": site.kind,
+        "found": site.angle is not None,
+        "lon": middle.lon,
+        "lat": middle.lat,
+        "height": case.heights[0],
+        "wind_speed": each.wind_speed,
+        "power_density": each.power_density,
+        "capacity_factor": each.capacity_factor,
+        **energy,
+        "delivered_energy": delivered(each.energy.farm_net, losses)
+        if each.energy and losses
+        else None,
+        "tdi": each.tdi,
+        "angle": site.angle,
+        "breaches": list(each.breaches),
         "turbines": np.column_stack([site.lon, site.lat]).tolist() if site.kind == "layout" else [],
-    }  # fmt: skip
+    }
 
 
 def _yields(case: Case, assessed: Sequence[Assessment]) -> tuple[Yields, Spreads]:

@@ -48,8 +48,14 @@ def rose_text(rose: Rose, summary: dict[str, Any]) -> str:
     lines = [
         f"{rose.name}: {rose.records:,} rows{span}"
         + (f", at {rose.height:g} m" if rose.height else ""),
-        f"Mean speed {rose.mean_speed:.2f} m/s, power density {rose.power_density:.0f} W/m², calm {100 * rose.calm:.1f} %",
-        f"Weibull A {summary['weibull_a']:.2f} m/s and k {summary['weibull_k']:.2f}, by maximum likelihood",
+        (
+            f"Mean speed {rose.mean_speed:.2f} m/s, power density {rose.power_density:.0f} W/m²,"
+            f" calm {100 * rose.calm:.1f} %"
+        ),
+        (
+            f"Weibull A {summary['weibull_a']:.2f} m/s and k {summary['weibull_k']:.2f}, by maximum"
+            " likelihood"
+        ),
     ]
     for key, how in (
         ("weibull_limits", "were the rows independent"),
@@ -71,7 +77,8 @@ def write_rose(rose: Rose, fit: Fit, target: Path, inputs: list[Path]) -> None:
             path.write_text(_tab(rose) if suffix == ".tab" else rose_csv(rose), "utf-8")
     elif suffix[1:].isalpha() and not target.is_dir():
         raise InputError(
-            f"{target}: a rose is written as .tab or .csv, or into a folder with its figures. Rename it."
+            f"{target}: a rose is written as .tab or .csv, or into a folder with its figures."
+            " Rename it."
         )
     else:
         with result_folder(target, "rose", inputs) as folder:
@@ -84,7 +91,8 @@ def write_rose(rose: Rose, fit: Fit, target: Path, inputs: list[Path]) -> None:
 def _tab(rose: Rose) -> str:
     if rose.height is None:
         warn(
-            f"a .tab file states its height, and {rose.name} has none, so {_ASSUMED_HEIGHT:g} m is written. Give the true one with --height."
+            f"a .tab file states its height, and {rose.name} has none, so {_ASSUMED_HEIGHT:g} m is"
+            " written. Give the true one with --height."
         )
     return tab_text(replace(rose, height=rose.height or _ASSUMED_HEIGHT), rose.name)
 

@@ -22,9 +22,14 @@ def scene_of(outcome: Outcome) -> Scene:
     limits = [line for shapes in constraints.within for line in shapes.outlines()]
     limits += [line for shapes, buffer in constraints.exclude for line in shapes.outlines(buffer)]
     return Scene(
-        constraints.grid, resource.templates.water, constraints.coast.outlines() if constraints.coast else [], limits,
-        places.points, (rose.lon or 0, rose.lat or 0), [each.site for each in outcome.ranking.sites] if outcome.ranking else [],
-    )  # fmt: skip
+        constraints.grid,
+        resource.templates.water,
+        constraints.coast.outlines() if constraints.coast else [],
+        limits,
+        places.points,
+        (rose.lon or 0, rose.lat or 0),
+        [each.site for each in outcome.ranking.sites] if outcome.ranking else [],
+    )
 
 
 def figures_of(outcome: Outcome, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]:

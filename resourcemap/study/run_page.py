@@ -44,21 +44,47 @@ def run_page(
     )
     points: list[Part] = [shown(point_table(outcome.points))] if ranking and outcome.points else []
     sections = [
-        Section("Map and ranking", [viewer, *image("sites", "The sites over the power density and the exclusions")]),
+        Section(
+            "Map and ranking",
+            [viewer, *image("sites", "The sites over the power density and the exclusions")],
+        ),
         Section("How sure it is", _uncertainty(ranking) if ranking else []),
         Section("Points", points),
-        Section("The rose", [
-            f"{rose.name} is taken to hold at longitude {rose.lon:g}, latitude {rose.lat:g} and {rose.height:g} m.",
-            *image("roses", "The rose before and after raising"),
-        ]),
-        Section("Templates", [
-            "Each is one direction's mean speed over the speed at the reference point. The map is their sum, weighted by the rose.",
-            *image("templates", "The template of each sector"), shown(pd.DataFrame(summary["sectors"])),
-        ]),
-        Section("Shear", image(f"shear_exponent_{height:g}m", "The shear exponent of the annual mean speed")),
-        Section("Wake losses", [*_wakes(case, ranking), *image("wake_losses", "Wake loss by wind direction")] if "wake_losses" in figures else []),
+        Section(
+            "The rose",
+            [
+                (
+                    f"{rose.name} is taken to hold at longitude {rose.lon:g}, latitude {rose.lat:g}"
+                    f" and {rose.height:g} m."
+                ),
+                *image("roses", "The rose before and after raising"),
+            ],
+        ),
+        Section(
+            "Templates",
+            [
+                (
+                    "Each is one direction's mean speed over the speed at the reference point. The"
+                    " map is their sum, weighted by the rose."
+                ),
+                *image("templates", "The template of each sector"),
+                shown(pd.DataFrame(summary["sectors"])),
+            ],
+        ),
+        Section(
+            "Shear",
+            image(f"shear_exponent_{height:g}m", "The shear exponent of the annual mean speed"),
+        ),
+        Section(
+            "Wake losses",
+            (
+                [*_wakes(case, ranking), *image("wake_losses", "Wake loss by wind direction")]
+                if "wake_losses" in figures
+                else []
+            ),
+        ),
         Section("Inputs and versions", _inputs(outcome, summary)),
-    ]  # fmt: skip
+    ]
     answer = (
         verdict(ranking)
         if ranking
@@ -70,13 +96,15 @@ def run_page(
 def _overview(outcome: Outcome, power: np.ndarray) -> list[str]:
     height = outcome.case.heights[0]
     answer = [
-        f"At {height:g} m the power density over water runs from {power.min():,.0f} to {power.max():,.0f} W/m²."
+        f"At {height:g} m the power density over water runs from {power.min():,.0f} to"
+        f" {power.max():,.0f} W/m²."
     ]
     if points := [point for point in outcome.points if point["height"] == height]:
         best = max(points, key=lambda point: point["power_density"])
         answer.insert(
             0,
-            f"The windiest point is {best['name']}, with {best['power_density']:,.0f} W/m² and {best['wind_speed']:.2f} m/s.",
+            f"The windiest point is {best['name']}, with {best['power_density']:,.0f} W/m² and"
+            f" {best['wind_speed']:.2f} m/s.",
         )
     return [*answer, "The scenario lists no sites, so there is no ranking and no odds."]
 
@@ -94,7 +122,10 @@ def _uncertainty(ranking: Ranking) -> list[Part]:
     parts = pd.DataFrame(ranking.parts)
     parts["part"] = parts["part"].str.replace("_", " ")
     return [
-        "P90 is exceeded nine times in ten. The chance of being best is the share of random draws in which a site comes first.",
+        (
+            "P90 is exceeded nine times in ten. The chance of being best is the share of random"
+            " draws in which a site comes first."
+        ),
         shown(table, ("name", "of", "p50", "p75", "p90", "chance_best", "breaches")),
         f"What each part adds, alone, to the standard deviation for {ranking.rows[0]['name']}:",
         shown(parts),
@@ -106,9 +137,9 @@ def _wakes(case: Case, ranking: Ranking | None) -> list[Part]:
     turbine, table = case.turbine, site_table(ranking).dropna(subset="net_energy")
     others = ", ".join(f"{name} {loss:g} %" for name, loss in case.scenario.losses.items())
     return [
-        f"Turbine: {turbine.name}, with a {turbine.diameter:g} m rotor at {turbine.hub_height:g} m. The loss is the mean of "
-        f"{', '.join(case.wakes.models)}, at a turbulence of {case.wakes.turbulence:g}."
-        + (f" Other losses: {others}." if others else ""),
+        f"Turbine: {turbine.name}, with a {turbine.diameter:g} m rotor at {turbine.hub_height:g} m."
+        f" The loss is the mean of {', '.join(case.wakes.models)}, at a turbulence of"
+        f" {case.wakes.turbulence:g}." + (f" Other losses: {others}." if others else ""),
         shown(
             table, ("name", "turbine_count", "capacity_factor", *ENERGY_KEYS, "delivered_energy")
         ),

@@ -1,7 +1,5 @@
 """The keys of a scenario file. `docs/scenario.md` says what each means."""
 
-import glob
-import os
 import re
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from resourcemap.readers.paths import matches
 from resourcemap.readers.text import BACKSLASH_MEND
 from resourcemap.siting.uncertainty import Spreads
 from resourcemap.wakes.energy import PAPER_MODELS
@@ -36,11 +35,7 @@ def _resolved(text: str, info: ValidationInfo) -> str:
         Path(spelling).expanduser() for spelling in (text, text.strip().replace("\\", "/"))
     ]
     choices = [(folder, path) for folder in folders for path in spellings]
-    found = (
-        f / p
-        for f, p in choices
-        if os.path.exists(f / p) or glob.glob(str(p), root_dir=f, recursive=True)
-    )  # noqa: PTH110, PTH207
+    found = (folder / path for folder, path in choices if matches(folder / path))
     path = next(found, folders[0] / spellings[1])
     return str(path.parent.resolve() / path.name if path.name != ".." else path.resolve())
 

@@ -140,7 +140,10 @@ def _ranking_figure(sweep: Sweep, table: pd.DataFrame) -> dict[str, bytes]:
         if len(sites)
         else values.rank(axis=1, ascending=False)
     )
-    label = f"{MEASURES[measure][0].capitalize()} {MEASURES[measure][1] and f'({MEASURES[measure][1]})'}"
+    label = (
+        f"{MEASURES[measure][0].capitalize()}"
+        f" {MEASURES[measure][1] and f'({MEASURES[measure][1]})'}"
+    )
     return {"ranking": charts.ranking_moves(sweep.spread.caveat, cases, values, label, ranks)}
 
 
@@ -150,7 +153,10 @@ def _maps(sweep: Sweep, spread: Spread, folder: Folder) -> dict[str, bytes]:
     for name in MAPPED:
         quantity, statistics = QUANTITIES[name], spread.statistics(name)
         for key, values in statistics.items():
-            title = f"{quantity.title}: {_STATISTICS[key]} over {spread.count} cases, each at its first height"
+            title = (
+                f"{quantity.title}: {_STATISTICS[key]} over {spread.count} cases, each at its first"
+                " height"
+            )
             maps[f"{name}_{key}"] = described(
                 f"{name}_{key}", ("y", "x"), values, long_name=title, units=quantity.cf_unit
             )
@@ -174,9 +180,11 @@ def _page(sweep: Sweep, figures: dict[str, bytes], warnings: list[str], count: i
     sections = [
         Section(
             "How the ranking moves",
-            [Image(figures["ranking"], "Rank and value in each case")]
-            if "ranking" in figures
-            else [],
+            (
+                [Image(figures["ranking"], "Rank and value in each case")]
+                if "ranking" in figures
+                else []
+            ),
         ),
         Section("Cases", [shown(table.head(_MOST_ROWS_SHOWN)), *more]),
         Section(

@@ -208,7 +208,8 @@ def _parts(rose: Rose, split: str | None) -> Iterator[Rose]:
         return
     if series is None:
         raise InputError(
-            f"{rose.name} is a table with no times, so it cannot be split by {split}. Give the record that it came from."
+            f"{rose.name} is a table with no times, so it cannot be split by {split}. Give the"
+            " record that it came from."
         )
     if split == "season":
         pieces = {name: np.isin(series.months, series.season(name)) for name in SEASONS}
@@ -223,7 +224,8 @@ def _parts(rose: Rose, split: str | None) -> Iterator[Rose]:
         if share < 0.75:
             fate = "is left out" if share < 0.02 else "may mislead"
             warn(
-                f"{rose.name}: {name} has only {100 * share:.0f} % as much data as the fullest {split}, and {fate}."
+                f"{rose.name}: {name} has only {100 * share:.0f} % as much data as the fullest"
+                f" {split}, and {fate}."
             )
         if share >= 0.02:
             yield part_of(rose, rows, f"{rose.name} {name}")
@@ -305,7 +307,8 @@ def _run_batch(result: Sweep, batch: dict[Order, list[int]], shared: Memo, keep_
                 result.spread.add(resources, resources[0].templates.map_heights[0])
             else:
                 warn(
-                    "some cases are on another grid than the first, and are left out of the maps across cases."
+                    "some cases are on another grid than the first, and are left out of the maps"
+                    " across cases."
                 )
 
 

@@ -94,16 +94,19 @@ def validate(
             )
         else:
             note(
-                "stored templates hold no time steps, so the checks that need the runs are left out, and one scaling is tested."
+                "stored templates hold no time steps, so the checks that need the runs are left"
+                " out, and one scaling is tested."
             )
         if len(places) not in (0, len(observed)):
             raise InputError(
-                f"there are {len(observed)} --observed and {len(places)} --at. Give one --at for each."
+                f"there are {len(observed)} --observed and {len(places)} --at. Give one --at for"
+                " each."
             )
         for number, files in enumerate(observed):
             if not (winds := truth or runs):
                 raise InputError(
-                    "stored templates have no time steps to compare with a station. Give --hindcast."
+                    "stored templates have no time steps to compare with a station. Give"
+                    " --hindcast."
                 )
             _against_station(
                 result, winds, files, places[number] if places else None, reference, order.alpha
@@ -130,7 +133,8 @@ def _split(
     if hold_out:
         if hindcast or runs is None:
             raise InputError(
-                "--hold-out takes a period out of the scenario's own runs. Give it no --hindcast and no stored templates."
+                "--hold-out takes a period out of the scenario's own runs. Give it no --hindcast"
+                " and no stored templates."
             )
         rest = runs.keeping(lambda part: ~within(part.times, *hold_out))
         if not rest.parts:
@@ -140,19 +144,23 @@ def _split(
         return rest, runs.during(*hold_out)
     if not hindcast:
         return runs, None
-    truth = open_model(hindcast, **(scenario.model.opening() | {"period": None, "spin_up": 0}))
+    options = scenario.model.opening()
+    options.update(period=None, spin_up=0)
+    truth = open_model(hindcast, **options)
     if not truth.grid.matches(model.grid):
         raise InputError(
-            f"{truth.files[0]}: is on another grid ({truth.grid}) than the templates ({model.grid}). Give a hindcast on theirs."
+            f"{truth.files[0]}: is on another grid ({truth.grid}) than the templates"
+            f" ({model.grid}). Give a hindcast on theirs."
         )
     if runs is None:
         warn(
-            "stored templates keep no dates. If theirs overlap the hindcast's, the errors are too small."
+            "stored templates keep no dates. If theirs overlap the hindcast's, the errors are too"
+            " small."
         )
     elif shared := int(within(truth.times, str(runs.times.min()), str(runs.times.max())).sum()):
         warn(
-            f"{shared:,} of the hindcast's {len(truth.times):,} steps overlap the dates of the templates, so the "
-            "errors flatter the method. Use other dates, or --hold-out."
+            f"{shared:,} of the hindcast's {len(truth.times):,} steps overlap the dates of the"
+            " templates, so the errors flatter the method. Use other dates, or --hold-out."
         )
     return runs, truth
 
@@ -181,7 +189,8 @@ def _against_hindcast(
     turbine = inputs.turbine_of(scenario, memo)
     if turbine is None:
         note(
-            f"the scenario has no turbine, so energy is that of a generic 3000 kW one with a 100 m rotor at {height:g} m."
+            "the scenario has no turbine, so energy is that of a generic 3000 kW one with a 100 m"
+            f" rotor at {height:g} m."
         )
         turbine = replace(generic(3000, 100, 100), hub_height=height)
     assert reference.lon is not None and reference.lat is not None and reference.height is not None
@@ -299,7 +308,8 @@ def _by_event(
         )
     if not sectors:
         note(
-            "no sector has two runs or events, so linear scaling cannot be tested. Add a run at another speed."
+            "no sector has two runs or events, so linear scaling cannot be tested. Add a run at"
+            " another speed."
         )
 
 
@@ -359,7 +369,8 @@ def _against_station(
         ]
         if None in own:
             warn(
-                f"{observed.name} is taken to be at {place[0]:g}, {place[1]:g} and {place[2]:g} m, as the rose is. If not, give --at LON,LAT,HEIGHT."
+                f"{observed.name} is taken to be at {place[0]:g}, {place[1]:g} and {place[2]:g} m,"
+                " as the rose is. If not, give --at LON,LAT,HEIGHT."
             )
     pair = checks.concurrent(series_at(winds, place[0], place[1], place[2], alpha), observed)
     result.stations.append(pair)

@@ -20,31 +20,53 @@ from resourcemap.writers.tables import csv_text, summary_text
 
 # For each table: its title, and what it shows.
 TABLES = {
-    "hindcast": ("Against the hindcast", "The map from the hindcast's own rose, less the hindcast's direct mean, over open water."),
-    "left_out": ("One direction left out", "Each sector's pattern of speed from its neighbours alone. They are twice as far apart as in use, so this overstates the error."),
-    "scaling": ("Linear scaling", "How far a sector's pattern moves between its slowest and its fastest event."),
-    "scaling_events": ("Linear scaling, by event", "Each event's mean field over that of all. Were scaling linear, its two factors would be equal."),
+    "hindcast": (
+        "Against the hindcast",
+        "The map from the hindcast's own rose, less the hindcast's direct mean, over open water.",
+    ),
+    "left_out": (
+        "One direction left out",
+        (
+            "Each sector's pattern of speed from its neighbours alone. They are twice as far apart"
+            " as in use, so this overstates the error."
+        ),
+    ),
+    "scaling": (
+        "Linear scaling",
+        "How far a sector's pattern moves between its slowest and its fastest event.",
+    ),
+    "scaling_events": (
+        "Linear scaling, by event",
+        (
+            "Each event's mean field over that of all. Were scaling linear, its two factors would"
+            " be equal."
+        ),
+    ),
     "stations": ("Against stations", "The model less the record, at the times that they share."),
-}  # fmt: skip
+}
 
 
 def answer(result: Validation) -> list[str]:
     tables, sentences = result.tables, []
     for row in (row for row in tables.get("hindcast", ()) if row["quantity"] == "power_density"):
         sentences.append(
-            f"With {row['scaling']} scaling, power density is within {row['worst']:.1f} % of the hindcast, with a bias of {row['bias']:+.1f} %."
+            f"With {row['scaling']} scaling, power density is within {row['worst']:.1f} % of the"
+            f" hindcast, with a bias of {row['bias']:+.1f} %."
         )
     for row in tables.get("stations", ()):
         sentences.append(
-            f"At {row['station']}, the model's speed has a bias of {row['speed_bias']:+.2f} m/s and an RMS error of {row['rms_error']:.2f} m/s."
+            f"At {row['station']}, the model's speed has a bias of {row['speed_bias']:+.2f} m/s and"
+            f" an RMS error of {row['rms_error']:.2f} m/s."
         )
     for row in (row for row in tables["left_out"] if row["sector"] == "all"):
         sentences.append(
-            f"A direction that is left out is {row['method']} from its neighbours to {row['rms']:.2f} % RMS in speed."
+            f"A direction that is left out is {row['method']} from its neighbours to"
+            f" {row['rms']:.2f} % RMS in speed."
         )
     if scaling := tables.get("scaling"):
         sentences.append(
-            f"Between slow and fast events, a sector's pattern moves by {np.mean([row['rms'] for row in scaling]):.2f} % RMS."
+            "Between slow and fast events, a sector's pattern moves by"
+            f" {np.mean([row['rms'] for row in scaling]):.2f} % RMS."
         )
     return sentences or [
         "These runs allow no test. Give a hindcast, a station's record, or more runs."

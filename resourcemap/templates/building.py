@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import dask
@@ -147,7 +148,7 @@ def build_many(
     cuts = np.linspace(0, len(blocks), count + 1).astype(int)
     sums = [
         task(_read_model, blocks[start:stop], plans, heights, winds.window, alpha, density)
-        for start, stop in zip(cuts[:-1], cuts[1:], strict=True)
+        for start, stop in pairwise(cuts)
     ]
     while len(sums) > 1:
         pairs = [dask.delayed(_add)(a, b) for a, b in zip(sums[::2], sums[1::2], strict=False)]

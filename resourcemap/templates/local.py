@@ -19,7 +19,7 @@ _POWER_STEP = _POWERS[1] - _POWERS[0]
 
 @dataclass(frozen=True, eq=False)
 class Local:
-    """At each place, a rose speed v from a direction becomes `scale * pivot * (v / pivot) ** power`.
+    """By place and direction, a rose speed v becomes `scale * pivot * (v / pivot) ** power`.
 
     The two are set so that the mean speed and the mean cube both hold. Linear scaling makes every
     power 1.

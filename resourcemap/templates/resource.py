@@ -135,9 +135,10 @@ class Resource:
         if slow.size:
             parts = (f"{compass.name(t.directions[s])} by {100 * worst[s]:.1f} %" for s in slow)
             warn(
-                f"the reference point ({self.rose.lon:g}, {self.rose.lat:g}) lies in a lee: it is "
-                f"slower than the open water for {some(parts, 8)}, which inflates those templates "
-                "unless the rose was measured in that lee. Move rose.lon and rose.lat to open water."
+                f"the reference point ({self.rose.lon:g}, {self.rose.lat:g}) lies in a lee: it is"
+                f" slower than the open water for {some(parts, 8)}, which inflates those templates"
+                " unless the rose was measured in that lee. Move rose.lon and rose.lat to open"
+                " water."
             )
 
     def gains(self, height: float) -> Array:

@@ -156,7 +156,7 @@ def only(winds: Winds, index: Array) -> Winds:
 
 @dataclass(frozen=True)
 class Scaling:
-    """An event's mean field over that of all its sector's events. Were scaling linear, it would be flat."""
+    """An event's mean field over that of all its sector's events: flat, if scaling is linear."""
 
     lower: float
     upper: float
@@ -197,14 +197,15 @@ def concurrent(model: Series, observed: Series) -> tuple[Series, Series]:
     )
     if not close.any():
         raise InputError(
-            f"{observed.name}: runs from {observed.times('')[0]} to {observed.times('')[-1]}, and shares no time with "
-            f"the model's {model.times('')[0]} to {model.times('')[-1]}. Give a record of the same dates, in UTC."
+            f"{observed.name}: runs from {observed.times('')[0]} to {observed.times('')[-1]}, and"
+            f" shares no time with the model's {model.times('')[0]} to {model.times('')[-1]}. Give"
+            " a record of the same dates, in UTC."
         )
     return model.rows(close), observed.rows(nearest[close])
 
 
 def agreement(model: Series, observed: Series) -> dict[str, float | int | None]:
-    """Of concurrent records: speeds in m/s, and directions in degrees where the wind is over 2 m/s."""
+    """Of concurrent records, in m/s and degrees. Directions count in winds over 2 m/s."""
     error = model.speed - observed.speed
     turn = compass.difference(model.direction, observed.direction)[observed.speed > 2]
     turn = turn[np.isfinite(turn)]
@@ -214,8 +215,8 @@ def agreement(model: Series, observed: Series) -> dict[str, float | int | None]:
         "speed_bias": float(error.mean()),
         "rms_error": float(np.sqrt((error**2).mean())),
         "correlation": float(np.corrcoef(model.speed, observed.speed)[0, 1]) if varies else None,
-        "direction_bias": float(compass.difference(compass.mean_direction(turn), 0))
-        if turn.size
-        else None,
+        "direction_bias": (
+            float(compass.difference(compass.mean_direction(turn), 0)) if turn.size else None
+        ),
         "direction_error": float(np.abs(turn).mean()) if turn.size else None,
     }

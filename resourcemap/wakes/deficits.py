@@ -174,7 +174,7 @@ class Model:
     """Whether, as published, it averages over the rotor."""
     gaussian: bool = True
     linear: bool = False
-    """Whether deficits add as speeds and turbulence is added, rather than as a root sum of squares."""
+    """Whether deficits add as speeds, with added turbulence, or as a root sum of squares."""
 
 
 MODELS = {

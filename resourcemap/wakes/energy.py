@@ -126,15 +126,23 @@ class Farm:
         """kW by (model, turbine, degree, speed)."""
         powers = [
             farm_power(
-                self.x, self.y, self._running, DEGREES, self._speeds, model, self.wakes.turbulence,
-                rotor=self.wakes.rotor, constants=self.wakes.constants.get(model), speed_ups=self.speed_ups,
+                self.x,
+                self.y,
+                self._running,
+                DEGREES,
+                self._speeds,
+                model,
+                self.wakes.turbulence,
+                rotor=self.wakes.rotor,
+                constants=self.wakes.constants.get(model),
+                speed_ups=self.speed_ups,
             )
             for model in self.wakes.models
-        ]  # fmt: skip
+        ]
         return self._free - np.array(powers)
 
     def energy(self, local: Local, rose: Rose, gross: Array | None = None) -> Energy:
-        """With `local` the wind at each turbine, and `rose` what it came from, in all its detail."""
+        """`local` is the wind at each turbine, and `rose` what it came from, in full detail."""
         gross = self.turbine.gross_energy(local) if gross is None else gross
         whole = local.mean()
         direction = compass.sector_of(DEGREES, whole.rose.sectors)
@@ -155,7 +163,7 @@ class Farm:
     def kept_shares(self, local: Local, rose: Rose, angles: Array) -> Array:
         """By (place, angle): the share of gross energy that wakes leave, in each place's wind.
 
-        The layout is turned clockwise by each of `angles`, in whole degrees. The models are averaged.
+        The layout is turned clockwise by `angles`, in whole degrees. The models are averaged.
         """
         turned = (np.arange(360)[:, None] - angles.astype(int)) % 360
         lost = self._lost.mean(axis=(0, 1))[turned]

@@ -73,9 +73,9 @@ def check_layout(x: Array, y: Array, diameter: float) -> None:
     distance, first, second = closest_pair(x, y)
     if distance < diameter * (1 - 1e-9):
         raise InputError(
-            f"turbines {first + 1} and {second + 1} are {distance:.4g} m apart, closer than the rotor "
-            f"diameter of {diameter:g} m. Move one or remove a repeated row, and check that x and y "
-            "are metres."
+            f"turbines {first + 1} and {second + 1} are {distance:.4g} m apart, closer than the"
+            f" rotor diameter of {diameter:g} m. Move one or remove a repeated row, and check that"
+            " x and y are metres."
         )
 
 
@@ -98,7 +98,8 @@ def _setup(
         )
     if not 0 < turbulence < 0.6:
         raise InputError(
-            f"a turbulence of {turbulence:g} is no intensity. Give a fraction, such as 0.08 for 8 %."
+            f"a turbulence of {turbulence:g} is no intensity. Give a fraction, such as 0.08 for"
+            " 8 %."
         )
     model, constants = model_named(name), dict(constants)
     if name == "jensen" and "roughness" in constants:

@@ -90,9 +90,19 @@ def _sort(order: Array, keys: Array) -> None:
 
 
 def _solve(
-    source: Any, wake: Any, linear: bool, given: Array, table: Array,
-    places: Array, directions: Array, speeds: Array, speed_ups: Array, curves: Array, starts: Array, power: Array,
-) -> None:  # fmt: skip
+    source: Any,
+    wake: Any,
+    linear: bool,
+    given: Array,
+    table: Array,
+    places: Array,
+    directions: Array,
+    speeds: Array,
+    speed_ups: Array,
+    curves: Array,
+    starts: Array,
+    power: Array,
+) -> None:
     turbines, count = places.shape[1], len(speeds)
     order = np.arange(turbines)
     keys, down, across = np.empty(turbines), np.empty(turbines), np.empty(turbines)

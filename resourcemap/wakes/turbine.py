@@ -62,7 +62,7 @@ class Turbine:
         )
 
     def mean_power(self, edges: Array) -> Array:
-        """The exact mean of the curve over each bin, so that cut-in and cut-out fall within bins."""
+        """The exact mean of the curve over each bin, so cut-in and cut-out may fall within one."""
         speed = np.clip(edges, self.speeds[0], self.speeds[-1])
         low = np.clip(np.searchsorted(self.speeds, speed) - 1, 0, len(self.speeds) - 2)
         area = (
@@ -117,11 +117,13 @@ def from_curves(
     """A checked turbine. It cuts out at the last speed that has power."""
     if not 1 <= diameter <= 1000 or not 1 <= hub_height <= 1000:
         raise InputError(
-            f"a diameter of {diameter:g} and a hub height of {hub_height:g} are not both metres. Correct them."
+            f"a diameter of {diameter:g} and a hub height of {hub_height:g} are not both metres."
+            " Correct them."
         )
     if hub_height < diameter / 2:
         warn(
-            f"{name}: a {diameter:g} m rotor on a {hub_height:g} m hub would touch the sea. Check that they are not swapped."
+            f"{name}: a {diameter:g} m rotor on a {hub_height:g} m hub would touch the sea. Check"
+            " that they are not swapped."
         )
     curves = [powers] if thrusts is None else [powers, thrusts]
     if any(
@@ -145,13 +147,15 @@ def from_curves(
     _check_power(name, speeds, powers, diameter)
     if thrusts is None:
         warn(
-            f"{name}: has no thrust curve, so Ct is assumed: {_PEAK_THRUST} up to the best efficiency, "
-            "then falling as momentum theory gives. Wake losses depend on it: add a Ct column."
+            f"{name}: has no thrust curve, so Ct is assumed: {_PEAK_THRUST} up to the best"
+            " efficiency, then falling as momentum theory gives. Wake losses depend on it: add a"
+            " Ct column."
         )
         thrusts = assumed_thrust(speeds, powers)
     elif not 0 <= (thrusts := thrusts[keep].astype(float)).min() <= thrusts.max() <= 2:
         raise InputError(
-            f"its thrust runs from {thrusts.min():g} to {thrusts.max():g}. Give the coefficient Ct, from 0 to about 1."
+            f"its thrust runs from {thrusts.min():g} to {thrusts.max():g}. Give the coefficient Ct,"
+            " from 0 to about 1."
         )
     return Turbine(name, float(diameter), float(hub_height), speeds, powers, thrusts, air_density)
 
@@ -161,16 +165,19 @@ def _check_power(name: str, speeds: Array, powers: Array, diameter: float) -> No
     if not 5 < specific < 20_000:
         unit = "W" if specific > 5 else "MW"
         raise InputError(
-            f"a rated power of {powers.max():,.10g} kW is impossible for a {diameter:g} m rotor: the "
-            f"power looks like {unit} taken for kW. Give it in kW, or head its column 'Power [{unit}]'."
+            f"a rated power of {powers.max():,.10g} kW is impossible for a {diameter:g} m rotor:"
+            f" the power looks like {unit} taken for kW. Give it in kW, or head its column 'Power"
+            f" [{unit}]'."
         )
     if (powers > 0.62 * wind_power(np.maximum(speeds, 4), diameter)).any():
         warn(
-            f"{name}: takes more from the wind than a {diameter:g} m rotor can (the Betz limit). Check the diameter and the units."
+            f"{name}: takes more from the wind than a {diameter:g} m rotor can (the Betz limit)."
+            " Check the diameter and the units."
         )
     if not 18 <= speeds[-1] <= 45:
         warn(
-            f"{name}: its curve ends at {speeds[-1]:g} m/s, which is taken as the cut-out. Check its end and its unit."
+            f"{name}: its curve ends at {speeds[-1]:g} m/s, which is taken as the cut-out. Check"
+            " its end and its unit."
         )
 
 

@@ -70,7 +70,8 @@ def rsf_text(names: Sequence[str], x: Array, y: Array, ground: Array, climates: 
     height = f"{c.height:5.1f}" if c.height < 99.95 else f"{c.height:5.0f}"
     lines = []
     for i, name in enumerate(names):
-        line = f"{_ascii(name).replace(' ', '_')[:9]:<10}{x[i]:10.1f}{y[i]:10.1f}{ground[i]:8.1f}{height}"
+        line = f"{_ascii(name).replace(' ', '_')[:9]:<10}"
+        line += f"{x[i]:10.1f}{y[i]:10.1f}{ground[i]:8.1f}{height}"
         line += f"{all_a[i]:5.1f}{all_k[i]:6.2f}{c.power_density[i]:15.3f}{len(per_mille):3d}"
         lines.append(
             line

@@ -46,9 +46,16 @@ def write_geotiffs(maps: xr.Dataset, grid: Grid, folder: Folder) -> None:
                 else values.astype(np.float32)
             )
             with rasterio.open(
-                folder.path(f"geotiff/{name}{suffix}.tif"), "w", driver="COG", count=len(data), dtype=data.dtype,
-                nodata=_NO_CODE if coded else np.nan, compress="deflate", resampling="nearest", **place,
-            ) as file:  # fmt: skip
+                folder.path(f"geotiff/{name}{suffix}.tif"),
+                "w",
+                driver="COG",
+                count=len(data),
+                dtype=data.dtype,
+                nodata=_NO_CODE if coded else np.nan,
+                compress="deflate",
+                resampling="nearest",
+                **place,
+            ) as file:
                 file.write(data)
                 title, units = variable.attrs["long_name"], variable.attrs.get("units", "1")
                 file.units = [units] * len(data)

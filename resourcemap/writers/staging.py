@@ -27,8 +27,8 @@ def _scratch(folder: Path, target: Path) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise InputError(
-            f"{target}: cannot be written ({error.strerror or error}). Choose another place with -o, "
-            "free some space, or close the program that has it open."
+            f"{target}: cannot be written ({error.strerror or error}). Choose another place with"
+            " -o, free some space, or close the program that has it open."
         ) from None
 
 

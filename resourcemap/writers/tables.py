@@ -24,7 +24,7 @@ def _as_text(value: object) -> object:
 
 
 def csv_text(table: pd.DataFrame, units: bool = True) -> str:
-    """With units in the column names. Text beyond ASCII gets the mark by which Excel knows UTF-8."""
+    """With units in the column names. Text beyond ASCII gets the UTF-8 mark that Excel needs."""
     table = pd.DataFrame(
         {name: c if c.dtype.kind in "biufM" else c.map(_as_text) for name, c in table.items()}
     )
