@@ -78,7 +78,7 @@ def _level(record: Record, flags: Flags, cups: list[Sensor]) -> Level:
     own = np.array([flags[cup.column] for cup in cups])
     # A cup in shadow is the last resort: without it, the rose would lack that sector altogether.
     cost = np.select([own == 0, own == Flag.SHADOW], [off_wind, 360], np.inf)
-    if shadowed := np.count_nonzero(cost.min(axis=0) == 360):
+    if (shadowed := np.count_nonzero(cost.min(axis=0) == 360)) > 0.002 * len(direction):
         warn(
             f"at {cups[0].height:g} m, {100 * shadowed / len(direction):.1f} % of the records have"
             " only a cup in the tower's shadow. They are kept so that the rose is whole, and read"

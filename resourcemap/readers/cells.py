@@ -16,7 +16,7 @@ _MISSING = re.compile(
     r" ?data|vrb|var(iable)?|calm|[-\u2013\u2014.*?/]+|#[a-z/0]+[!?]",
     re.I,
 )
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.I)
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.I | re.A)
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.])|\d{1,2}[-/. ]*[a-z]{3,9}[-/., ]*\d\d|\d{8}T\d"
     r"|([a-z]{3,9},? )?[a-z]{3,9}\.? \d{1,2},? \d{4}",
@@ -53,7 +53,12 @@ def is_missing(word: str) -> bool:
 
 
 def _digits(word: str) -> str:
-    word = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", tidy(word).replace("\u2212", "-"))
+    word = re.sub(
+        r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))",
+        "",
+        unicodedata.normalize("NFKC", tidy(word)).replace("\u2212", "-"),
+    )
+    word = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", word)  # as accounts write negatives
     return re.sub(r"^(=?\"|')|(\"| ?[%°])$", "", word)
 
 

@@ -59,7 +59,7 @@ def by_names(table: Table) -> list[Sensor]:
     sensors = []
     for column, kind in sorted(kinds.items()):
         name = table.names[column]
-        side = re.search(r"\d ?m[ _]?([NESW]{1,3})(?![A-Za-z])", name)
+        side = re.search(r"\d ?m[ _]?([NESW]{1,3})(?![a-z/-])", name, re.I)
         sensors.append(
             Sensor(
                 name,

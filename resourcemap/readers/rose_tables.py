@@ -227,19 +227,24 @@ def _as_directions(labels: list[str]) -> Array | None:
     return degrees if np.ptp(gaps) <= 1 else None
 
 
+def _is_heading(name: str) -> bool:
+    """Whether a column's name is a direction or a speed bin, as a matrix's are."""
+    return compass.point(name) is not None or bool(
+        re.match(r"(?i)\W*(dir\w*|sector|w[sd])?\W*_?\d", name)
+    )
+
+
 def _matrix(table: Table, reading: Reading) -> Rose | None:
     """Sectors across and speeds down, or the other way."""
     if len(table.frame) > 2000:
         return None
-    columns = [
-        c
-        for c, name in enumerate(table.names)
-        if c and name and c not in table.find("totals?|sum|all|mean")
-    ]
-    calm_row = np.array([label.lower().startswith("calm") for label in table.text(0)], bool)
-    calm_column = [c for c in columns if table.names[c].lower().startswith("calm")]
-    columns = [c for c in columns if c not in calm_column]
-    across, down = [table.names[c] for c in columns], table.keeping(~calm_row).text(0).tolist()
+    heads = [c for c, name in enumerate(table.names) if _is_heading(name)]
+    others = [c for c in range(len(table.names)) if c not in heads]
+    label = next((c for c in table.find(SPEED) + table.find(DIRECTION) if c in others), 0)
+    calm_row = np.array([word.lower().startswith("calm") for word in table.text(label)], bool)
+    calm_column = table.find(r"calms?\b.*")
+    columns = [c for c in heads if c != label and c not in calm_column]
+    across, down = [table.names[c] for c in columns], table.keeping(~calm_row).text(label).tolist()
     direction, speed_down = _as_directions(across), True
     if direction is None:
         direction, speed_down = _as_directions(down), False
@@ -250,7 +255,10 @@ def _matrix(table: Table, reading: Reading) -> Rose | None:
         or not all(re.match(r"\W*(ws\W*)?\d", x, re.I) for x in labels)
     ):
         return None
-    values = np.nan_to_num([table.strict(column, gaps=True) for column in columns])
+    values = np.array([table.strict(column, gaps=True) for column in columns])
+    if gaps := np.isnan(values[:, ~calm_row]).sum():
+        warn(f"{table.path}: {gaps} cells have no number, and are taken as zero.")
+    values = np.nan_to_num(values)
     calm = values[:, calm_row].sum() + sum(
         np.nansum(table.strict(c, gaps=True)) for c in calm_column
     )
@@ -262,10 +270,10 @@ def _matrix(table: Table, reading: Reading) -> Rose | None:
         )
     factor = (
         reading.factor()
-        or speed_factor(" ".join([table.label(0), *labels, *table.preamble]))
+        or speed_factor(" ".join([table.label(label), *labels, *table.preamble]))
         or 1.0
     )
-    low, high = (np.tile(end, len(direction)) * factor for end in _bins(labels, table.names[0]))
+    low, high = (np.tile(end, len(direction)) * factor for end in _bins(labels, table.names[label]))
     rose = from_cells(np.repeat(direction, len(labels)), low, high, values.ravel())
     if not np.array_equal(values, values.round()):
         _check_total(table, values.sum() + calm, None)

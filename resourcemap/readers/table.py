@@ -80,7 +80,7 @@ class Table:
         if points:
             named = np.array([compass.point(word) for word in words], float)
             numbers = np.where(np.isnan(numbers), named, numbers)
-        strange = np.isnan(numbers) & [not cells.is_missing(word) for word in words]
+        strange = np.isnan(numbers) & ~np.array([cells.is_missing(word) for word in words], bool)
         return numbers[codes], strange[codes]
 
     def strict(self, column: int, points: bool = False, gaps: bool = False) -> Array:

@@ -12,7 +12,7 @@ from typing import Any
 
 import yaml
 
-from resourcemap.errors import InputError, note
+from resourcemap.errors import InputError, note, warn
 from resourcemap.readers.paths import readable, signature
 
 MOST_BYTES = 512 * 2**20
@@ -119,18 +119,19 @@ def _decoded(path: Path, data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         pass
+    lenient = data.decode(errors="replace")
+    if 4 * lenient.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", lenient[:200_000])):
+        return lenient  # UTF-8 with a stray byte
     # In western text a non-ASCII letter mostly stands alone. Runs of them mean another script.
-    encoding = "cp1252"
-    sample = data[:200_000]
-    if len(re.findall(rb"[\x80-\xff]{3}", sample)) > len(
-        re.findall(rb"[a-z][\x80-\xff][a-z]", sample)
-    ):
+    sample, encoding, say = data[:200_000], "cp1252", note
+    runs = re.findall(rb"[\x80-\xff]{3,}", sample)
+    if len(runs) > len(re.findall(rb"[a-z][\x80-\xff][a-z]", sample)):
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample).best()
-        encoding = best.encoding if best else encoding
+        best = from_bytes(b"\n".join(x for x in sample.split(b"\n") if not x.isascii())).best()
+        encoding, say = best.encoding if best else encoding, warn
     if b"\0" not in head:
-        note(
+        say(
             f"text that is not UTF-8 is read as {encoding}. If a name looks wrong, save its file as"
             " UTF-8."
         )

@@ -61,9 +61,11 @@ def measuring(table: Table, pattern: str) -> list[int]:
 def height_in(name: str) -> float | None:
     """The height in a name such as `Spd80mN` or `speed (66 ft)`."""
     found = re.search(
-        r"(?<![\d.])(\d+(?:\.\d+)?) ?(m(?![a-z/]|[ _]s)|M(?![A-Za-z/])|ft(?!/))", name
+        r"(?<![\d.])(\d+(?:\.\d+)?) ?(m(?!ph|in|ax|ean|/|[ _]?s ?-1)|ft(?!/))", name, re.I
     )
-    return float(found[1]) * (0.3048 if found[2] == "ft" else 1) or None if found else None
+    if not found or not float(found[1]):
+        return None
+    return float(found[1]) * (0.3048 if found[2].lower() == "ft" else 1)
 
 
 def table_series(

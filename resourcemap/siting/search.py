@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numba
 import numpy as np
@@ -11,6 +12,9 @@ from pyproj import Geod
 from resourcemap.compass import Array
 from resourcemap.grid import Grid
 from resourcemap.siting.constraints import Constraints
+from resourcemap.templates.local import Local
+from resourcemap.templates.resource import Resource
+from resourcemap.wakes.energy import Farm
 from resourcemap.wakes.farm import closest_pair
 
 _GEOD = Geod(ellps="WGS84")
@@ -155,6 +159,19 @@ class WakeLayer:
     net: Array
     gross_of_one: Array
     """Of one turbine, by cell."""
+
+    @classmethod
+    def of(cls, placements: Placements, farm: Farm, resource: Resource, height: float) -> Self:
+        """Each turbine yields what one alone would there, less the farm's loss in that wind."""
+
+        def energies(local: Local) -> Array:
+            gross = farm.turbine.gross_energy(local)[:, None]
+            return np.hstack(
+                [gross, gross * farm.kept_shares(local, resource.rose, placements.angles)]
+            )
+
+        of_one = resource.everywhere(height, energies)
+        return cls(placements, placements.summed(of_one[:, 1:]), of_one[:, 0])
 
     def maps(self) -> dict[str, Array]:
         """At each cell's best turning."""

@@ -18,7 +18,6 @@ from resourcemap.study.inputs import heights_of, turbine_of
 from resourcemap.study.memo import Memo
 from resourcemap.study.places import Places, places_of
 from resourcemap.study.scenario import Scenario
-from resourcemap.templates.local import Local
 from resourcemap.templates.patterns import SPEED
 from resourcemap.templates.resource import Resource
 from resourcemap.wakes.energy import DEGREES, Farm, Wakes
@@ -202,14 +201,7 @@ class Case:
             lambda: Farm(placements.x, placements.y, turbine, self.wakes),
         )
 
-        def energies(local: Local) -> Array:
-            gross = turbine.gross_energy(local)[:, None]
-            return np.hstack(
-                [gross, gross * farm.kept_shares(local, self.resource.rose, placements.angles)]
-            )
-
-        of_one = self.resource.everywhere(turbine.hub_height, energies)
-        return WakeLayer(placements, placements.summed(of_one[:, 1:]), of_one[:, 0])
+        return WakeLayer.of(placements, farm, self.resource, turbine.hub_height)
 
     def search(self) -> list[Site]:
         """The best placements by the scenario's measure: net energy, where there is a turbine."""

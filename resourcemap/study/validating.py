@@ -6,7 +6,6 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from resourcemap import compass
 from resourcemap.climate.binning import binned
@@ -31,8 +30,6 @@ from resourcemap.templates.turning import find_islands
 from resourcemap.templates.winds import Winds, series_at
 from resourcemap.wakes.turbine import GWH_PER_KW, generic
 
-OPEN_WATER = 1000.0
-"""Metres from land beyond which errors are counted."""
 _PROFILE = (10.0, 20.0, 40.0, 60.0, 80.0, 100.0, 120.0, 150.0, 200.0)
 _MOST_PROFILES = 10
 
@@ -81,7 +78,7 @@ def validate(
             remarks,
             placed.constraints.coast.outlines() if placed.constraints.coast else [],
         )
-        water = _open_water(own)
+        water = checks.open_water(own)
         if truth:
             progress("Comparing with the hindcast")
             _against_hindcast(result, built, truth, reference, order.alpha, water, memo)
@@ -163,16 +160,6 @@ def _split(
             " templates, so the errors flatter the method. Use other dates, or --hold-out."
         )
     return runs, truth
-
-
-def _open_water(templates: Templates) -> Array:
-    if templates.water.all():
-        return templates.water
-    far = (
-        ndimage.distance_transform_edt(templates.water, sampling=templates.grid.spacing)
-        >= OPEN_WATER * 0.99
-    )
-    return far if far.any() else templates.water
 
 
 def _against_hindcast(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import dask
 import numpy as np
+from scipy import ndimage
 
 from resourcemap import compass
 from resourcemap.climate.series import Series
@@ -18,6 +19,8 @@ from resourcemap.templates.winds import Part, Winds, task
 Measure = Callable[[Array], Array]
 """From speeds by (time, y, x), the values to average."""
 
+OPEN_WATER = 1000.0
+"""Metres from land beyond which errors are counted."""
 LEAST_EVENT_HOURS = 6
 MOST_EVENTS = 40
 
@@ -41,6 +44,15 @@ def errors_of(relative: Array) -> Errors:
         float(np.sqrt((size**2).mean())),
         float(size.max()),
     )
+
+
+def open_water(templates: Templates) -> Array:
+    """The cells over which errors are counted."""
+    if templates.water.all():
+        return templates.water
+    distance = ndimage.distance_transform_edt(templates.water, sampling=templates.grid.spacing)
+    far = distance >= OPEN_WATER * 0.99
+    return far if far.any() else templates.water
 
 
 def direct_means(
