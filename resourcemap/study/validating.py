@@ -85,7 +85,7 @@ def validate(
         _leave_out(result, water)
         if runs:
             progress("Testing linear scaling")
-            _by_event(result, runs, order.recipe, order.alpha, water)
+            _by_event(result, runs, order.recipe, order.alpha)
             result.profiles = _profiles(
                 runs, order.recipe, placed.points or {"reference point": (own.lon, own.lat)}
             )
@@ -250,9 +250,7 @@ def _leave_out(result: Validation, water: Array) -> None:
     result.tables["left_out"] = rows
 
 
-def _by_event(
-    result: Validation, runs: Winds, recipe: Recipe, alpha: float | None, water: Array
-) -> None:
+def _by_event(result: Validation, runs: Winds, recipe: Recipe, alpha: float | None) -> None:
     direction = series_at(runs, recipe.lon, recipe.lat, recipe.sorting_height, alpha).direction
     steps = result.steps = checks.sorted_steps(runs, recipe, direction)
     rows, sectors = (
@@ -269,7 +267,7 @@ def _by_event(
                 alpha,
             )
         ]
-        scalings = checks.linear_scaling(means, [len(event) for event in events], water)
+        scalings = checks.linear_scaling(means, [len(event) for event in events])
         name = compass.name(compass.centres(recipe.sectors)[sector])
         for event, scaling in zip(events, scalings, strict=True):
             when = {"start": str(steps.time[event[0]]), "end": str(steps.time[event[-1]])}
@@ -282,15 +280,12 @@ def _by_event(
                     **asdict(scaling),
                 }
             )
-        slowest, *_, fastest = sorted(means, key=lambda mean: mean[water].mean())
-        moved = checks.errors_of(checks.pattern_error(fastest, slowest, water)[water])
         sectors.append(
             {
                 "sector": name,
                 "events": len(events),
                 "difference": np.mean([s.difference for s in scalings]),
-                "rms": moved.rms,
-                "worst": moved.worst,
+                "rms": np.sqrt(np.mean([s.rms**2 for s in scalings])),
             }
         )
     if not sectors:

@@ -33,7 +33,7 @@ TABLES = {
     ),
     "scaling": (
         "Linear scaling",
-        "How far a sector's pattern moves between its slowest and its fastest event.",
+        "How far the pattern of a run or event departs from its sector's mean, over the whole map.",
     ),
     "scaling_events": (
         "Linear scaling, by event",
@@ -65,7 +65,7 @@ def answer(result: Validation) -> list[str]:
         )
     if scaling := tables.get("scaling"):
         sentences.append(
-            "Between slow and fast events, a sector's pattern moves by"
+            "From one event to another, a sector's pattern moves by"
             f" {np.mean([row['rms'] for row in scaling]):.2f} % RMS."
         )
     return sentences or [

@@ -178,11 +178,12 @@ class Scaling:
     """About its own mean, in per cent."""
 
 
-def linear_scaling(means: Sequence[Array], steps: Sequence[int], where: Array) -> list[Scaling]:
+def linear_scaling(means: Sequence[Array], steps: Sequence[int]) -> list[Scaling]:
+    """Over the whole map, land too, as the paper has it."""
     whole = np.average(means, axis=0, weights=steps)
     result = []
     for mean in means:
-        factor = mean[where] / whole[where]
+        factor = mean / whole
         lower, upper = float(factor.min()), float(factor.max())
         result.append(
             Scaling(

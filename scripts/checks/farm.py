@@ -1,0 +1,32 @@
+"""The example's wind at the five turbines that were built off Block Island."""
+
+from pathlib import Path
+
+import resourcemap as rm
+from checks import SCENARIOS, Rows
+
+
+def built(data: Path) -> Rows:
+    """Five 6 MW turbines with 150 m rotors at 100 m, in GWh a year. The projection was 125."""
+    farm = {
+        "heights": [100],
+        "turbine": {"rated_power": 6000, "diameter": 150, "hub_height": 100},
+        "sites": [{"name": "Built", "layout": data / "gis" / "block-island-wind-farm.csv"}],
+        "losses": {"availability": 5, "electrical": 3, "other": 2},
+        "search": None,
+        "roses": None,
+    }
+    cases = {
+        "The example's rose and shear": {},
+        "A shear exponent of 0.10": {"rose.alpha": 0.10},
+        "The rose of buoy 44065": {"rose.files": ["roses/44065-2025.tab"]},
+    }
+    keys = ["wind_speed", "gross_energy", "wake_loss", "net_energy", "delivered_energy"]
+    rows = []
+    for name, change in cases.items():
+        study = rm.run(rm.load_scenario(SCENARIOS / "block-island.toml", farm | change))
+        rows.append({"case": name, **study.sites.loc[0, keys]})
+    return rows
+
+
+TABLES = (built,)

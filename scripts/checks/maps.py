@@ -1,0 +1,86 @@
+"""Maps against runs and years that their templates never saw. Errors are in per cent."""
+
+import tempfile
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+import resourcemap as rm
+from checks import SCENARIOS, Rows
+from resourcemap.study.validating import validate
+from resourcemap.templates.patterns import SPEED, Patterns
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.validating import errors_of, open_water, pattern_error
+
+PLACE = {"lon": -71.58, "lat": 41.0}
+ERA5 = """heights = [100]
+[model]
+runs = "{folder}/*.nc"
+scaling = "moments"
+[rose]
+files = "unread.csv"
+lon = 7.75
+lat = 55.5
+height = 10
+"""
+
+
+def hindcast(data: Path) -> Rows:
+    """ERA5 at Horns Rev, 100 m: templates of 1997-1999 under the 10 m rose of 2000-2008."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "era5.toml")
+        file.write_text(ERA5.format(folder=(data / "models" / "era5-horns-rev").as_posix()))
+        return validate(rm.load_scenario(file), [], ["2000", "2008"], [], []).tables["hindcast"]
+
+
+def _eight_and_sixteen(data: Path) -> tuple[Templates, Templates]:
+    runs, between = (data / "block-island" / name for name in ("runs", "between"))
+    return (
+        rm.build_templates(rm.open_model(runs), **PLACE),
+        rm.build_templates(rm.open_model([runs, between]), **PLACE, sectors=16),
+    )
+
+
+def between(data: Path) -> Rows:
+    """Block Island, 80 m: speed in the 8 directions between the runs, 1 km or more from land."""
+    eight, sixteen = _eight_and_sixteen(data)
+    water, level = open_water(eight), eight.level(80)
+    rows = []
+    for turning in (False, True):
+        patterns = Patterns(replace(eight, turning=turning))
+        errors = [
+            pattern_error(
+                patterns.between(sixteen.directions[sector], *np.nonzero(water))[SPEED, level],
+                sixteen.speed[sector, level][water],
+                water[water],
+            )
+            for sector in range(1, 16, 2)
+        ]
+        rows.append({"turning": turning, **asdict(errors_of(np.array(errors)))})
+    return rows
+
+
+def annual(data: Path) -> Rows:
+    """Block Island, 80 m: annual power density from 8 runs, against that from all 16, turned."""
+    eight, sixteen = _eight_and_sixteen(data)
+    rose, water = rm.read_rose(SCENARIOS / "roses" / "44025-2025.tab", **PLACE), open_water(eight)
+
+    def power(templates: Templates, turning: bool) -> np.ndarray:
+        return rm.annual_maps(replace(templates, turning=turning), rose)["power_density"].values[0]
+
+    truth = power(sixteen, True)
+    return [
+        {"turning": turning, **asdict(errors_of((power(eight, turning) / truth - 1)[water]))}
+        for turning in (False, True)
+    ]
+
+
+def scaling(data: Path) -> Rows:
+    """Block Island, 80 m: how far the north-west pattern moves between 6 and 16 m/s."""
+    runs = {"model.runs": [data / "block-island" / "speeds"]}
+    scenario = rm.load_scenario(SCENARIOS / "block-island-paper.toml", runs)
+    return validate(scenario, [], None, [], []).tables["scaling"]
+
+
+TABLES = (hindcast, between, annual, scaling)
