@@ -32,7 +32,11 @@ class Plane:
 
     @cached_property
     def _transformer(self) -> Transformer:
-        return Transformer.from_crs(WGS84, self.crs, always_xy=True)
+        """Spelt out, since looking it up from `crs` takes fifty times as long."""
+        return Transformer.from_pipeline(
+            "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad "
+            f"+step +proj=aeqd +lon_0={float(self.lon)!r} +lat_0={float(self.lat)!r} +ellps=WGS84"
+        )
 
     @classmethod
     def around(cls, lon: ArrayLike, lat: ArrayLike) -> Self:

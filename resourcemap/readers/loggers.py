@@ -137,8 +137,8 @@ def _symphonie(table: Table) -> Header:
     """Symphonie's `CH1Avg`, and SymphoniePRO's `Ch2_Anem_85.00m_S_Avg_m/s`."""
 
     def column(channel: int, statistic: str) -> str | None:
-        pattern = rf"ch{channel}(_.*_)?{statistic}(_.*)?"
-        return next((name for name in table.names if re.fullmatch(pattern, name, re.I)), None)
+        pattern = re.compile(rf"ch{channel}(_.*_)?{statistic}(_.*)?", re.I)
+        return next(filter(pattern.fullmatch, table.names), None)
 
     sensors = []
     for channel, block in _channels(table).items():

@@ -82,15 +82,15 @@ def time_columns(table: Table) -> list[int]:
 
 
 def _filled(table: Table, column: int) -> int:
-    return int(table.frame[column].notna().to_numpy().argmax())
+    """The first row that has a value."""
+    values = table.frame[column]
+    return int(values.notna().to_numpy().argmax()) if pd.isna(values.iloc[0]) else 0
 
 
 def _first(table: Table, column: int) -> str:
-    return (
-        cells.tidy(str(table.frame[column].iloc[_filled(table, column)]))
-        if len(table.frame)
-        else ""
-    )
+    if table.frame.empty:
+        return ""
+    return cells.tidy(str(table.frame[column].iloc[_filled(table, column)]))
 
 
 def read_times(
@@ -110,7 +110,7 @@ def read_times(
             hour, minute = np.divmod(hour, 100)
         return from_parts(year, month, day, hour, minute)
     clock_seconds = _clock_column(table, columns[1]) if len(columns) == 2 else 0.0
-    if table.is_numeric(columns[0]) and not cells.is_date(_first(table, columns[0])):
+    if not cells.is_date(_first(table, columns[0])) and table.is_numeric(columns[0]):
         return _later(_from_numbers(table.numbers(columns[0])[0]), clock_seconds)
     return parse_times(table.text(columns[0]), str(table.path), day_first, usual, clock_seconds)
 
@@ -134,7 +134,8 @@ def parse_times(
         note(f"{place}: times with an offset are brought to UTC.")
     with warnings.catch_warnings(action="ignore"):
         stamps = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-        left = stamps.isna() & (text != "")
+        left = stamps.isna()
+        left[left] = text[left] != ""
         time = stamps.dt.tz_localize(None).to_numpy().astype("datetime64[s]")
         if left.any():
             rest = text[left].str.replace("_", " ")

@@ -24,6 +24,8 @@ from resourcemap.wakes.energy import DEGREES, Farm, Wakes
 from resourcemap.wakes.farm import check_layout
 from resourcemap.wakes.turbine import Turbine
 
+_TURBINES_KEPT = 128
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -120,12 +122,17 @@ class Case:
                 x, y, turbine, self.wakes, speed_ups[compass.sector_of(DEGREES, patterns.count)].T
             )
 
-        # Each rose may find other sites, so only the given ones are worth the memory.
-        return (
-            self.memo.once((patterns, site, turbine, repr(self.wakes)), lay_out)
-            if site.angle is None
-            else lay_out()
+        if site.angle is None:
+            return self.memo.once((patterns, site, turbine, repr(self.wakes)), lay_out)
+        # Each rose may find other sites, so only the latest are worth the memory.
+        latest: dict[bytes, Farm] = self.memo.once(
+            (patterns, self.places, turbine, repr(self.wakes)), dict
         )
+        key = site.lon.tobytes() + site.lat.tobytes()
+        farm = latest[key] = latest.pop(key, None) or lay_out()
+        if len(latest) * len(site.lon) > _TURBINES_KEPT:
+            del latest[next(iter(latest))]
+        return farm
 
     def assess(self, sites: Sequence[Site]) -> list[Assessment]:
         return [self._assess(site) for site in sites]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+import numba
 import numpy as np
-from scipy import sparse
 
 from resourcemap import compass
 from resourcemap.climate import weibull
@@ -125,25 +125,15 @@ class Local:
         fixed lattice, `step` apart in ln(scale). So the costly part is not done for each place.
         """
         scale, power = self.stretch
-        directions, places = scale.shape
         blows = self.rose.sector_frequency[:, None] > 0
-        position = np.log(np.where(blows, np.maximum(scale, 0.05), 1)) / step
-        index, weight, scales = _hats(position.T)
-        powers = np.zeros(1)
+        along, scales = _on_lattice(np.log(np.where(blows, np.maximum(scale, 0.05), 1)) / step)
+        across, powers = np.zeros((1, 1)), np.zeros(1)
         if (power != 1).any():
-            across, share, powers = _hats((power.T - 1) / _POWER_STEP)
-            index = index[..., None] * len(powers) + across[..., None, :]
-            weight = weight[..., None] * share[..., None, :]
+            across, powers = _on_lattice((power - 1) / _POWER_STEP)
         nodes = np.meshgrid(np.exp(scales * step), 1 + powers * _POWER_STEP, indexing="ij")
         table = tabulate(nodes[0].ravel(), nodes[1].ravel())
-        index = (
-            index.reshape(places, directions, -1) + table.shape[1] * np.arange(directions)[:, None]
-        )
-        matrix = sparse.csr_array(
-            (weight.ravel(), index.ravel(), np.arange(places + 1) * (index.size // places)),
-            shape=(places, directions * table.shape[1]),
-        )
-        return matrix @ table.reshape(matrix.shape[1], -1)
+        table = np.ascontiguousarray(table).reshape(len(scale), len(scales), len(powers), -1)
+        return _interpolated_sum(table, along, across)
 
     def rose_at(self, place: int, sectors: int, bin_width: float, rose: Rose | None = None) -> Rose:
         """The rose at one of the places."""
@@ -161,11 +151,26 @@ class Local:
         )
 
 
-def _hats(position: Array) -> tuple[Array, Array, Array]:
-    """For linear interpolation on whole numbers: two indices and weights each, and the nodes."""
-    low = np.floor(position)
-    part = position - low
-    start = low.min()
-    index = (low - start).astype(np.int64)
-    nodes = np.arange(start, low.max() + 2)
-    return np.stack([index, index + 1], axis=-1), np.stack([1 - part, part], axis=-1), nodes
+def _on_lattice(position: Array) -> tuple[Array, Array]:
+    """Positions counted from the first of the whole numbers around them, and those numbers."""
+    start = np.floor(position.min())
+    return np.ascontiguousarray(position - start), np.arange(start, np.floor(position.max()) + 2)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _interpolated_sum(table: Array, along: Array, across: Array) -> Array:
+    """Over directions, of `table` by (direction, scale, power, result) at each place's position."""
+    directions, scales, powers, results = table.shape
+    sums = np.zeros((along.shape[1], results))
+    for first in range(0, len(sums), 256):  # places in blocks that stay in the cache
+        for d in range(directions):
+            for place in range(first, min(first + 256, len(sums))):
+                i = min(int(along[d, place]), scales - 2)
+                part = along[d, place] - i
+                position = across[d, place] if powers > 1 else 0.0
+                for j in range(int(position), min(int(position) + 2, powers)):
+                    weight = 1 - abs(position - j)
+                    for r in range(results):
+                        low = table[d, i, j, r]
+                        sums[place, r] += weight * (low + part * (table[d, i + 1, j, r] - low))
+    return sums

@@ -190,7 +190,7 @@ def _weibull_fits(rose: Rose) -> Result:
     ours = seconds(lambda: weibull.from_moments(*(powers @ within.reshape(-1, 30).T)), 10)
     return ratio(
         "Sector Weibull fits on 100 x 100: windkit over ours",
-        seconds(lambda: windkit.weibull_fit(theirs), 0),
+        seconds(lambda: windkit.weibull_fit(theirs), 1),
         ours,
         least=500,
     )
