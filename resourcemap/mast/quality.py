@@ -289,8 +289,12 @@ def _check_booms(
         sides = [both & in_shadow(directions[a], cup.boom, width) for cup in (a, b)]
         if min(side.sum() for side in sides) < 30:
             continue
-        behind_a, behind_b = (np.log(speeds[a][side] / speeds[b][side]).mean() for side in sides)
-        if behind_a - behind_b > 0.02:
+        behind_a, behind_b = (np.log(speeds[a][side] / speeds[b][side]) for side in sides)
+        # Near the top of a mast the shadow is under 1 %. Three hours count as one observation.
+        doubt = np.sqrt(
+            sum(x.var() / len(x) for x in (behind_a, behind_b)) * max(3 / record.step, 1)
+        )
+        if behind_a.mean() - behind_b.mean() > max(0.003, 2 * doubt):
             warn(
                 f"{record.name}: {a.column} reads higher against {b.column} where its boom "
                 f"({a.boom:g} degrees) should put it in the tower's shadow, so the shadow lies on "

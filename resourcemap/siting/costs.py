@@ -38,7 +38,7 @@ class Costs:
         depths, prices = np.array(self.foundation, float).T
         foundation = np.where(depth > 0, np.interp(depth, depths, prices, right=np.nan), np.nan)
         if self.seabed:
-            classes = self.seabed.sample(lon, lat, classes=True)
+            classes = self.seabed.sample(lon, lat)
             present = np.unique(classes[np.isfinite(classes + foundation)])
             unpriced = [f"{code:g}" for code in present if code not in self.seabed_factors]
             if unpriced:

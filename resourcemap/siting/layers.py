@@ -126,8 +126,8 @@ class Raster:
     def _from_degrees(self) -> Transformer:
         return Transformer.from_crs(WGS84, self.crs, always_xy=True)
 
-    def sample(self, lon: Array, lat: Array, classes: bool = False) -> Array:
-        """Bilinear values; or for `classes`, and beside a gap, those of the cells themselves."""
+    def sample(self, lon: Array, lat: Array) -> Array:
+        """The value of the cell that each place is in, as a GIS would show it."""
         x, y = transform(self._from_degrees, lon, lat)
         if self.crs.is_geographic:
             x = self.x.mean() + difference(x, self.x.mean())
@@ -143,5 +143,4 @@ class Raster:
             row.round().clip(0, rows - 1).astype(int),
             column.round().clip(0, columns - 1).astype(int),
         ]
-        smooth = own if classes else bilinear(self.values, row, column)
-        return np.where(inside, np.where(np.isnan(smooth), own, smooth), np.nan)
+        return np.where(inside, own, np.nan)

@@ -76,9 +76,7 @@ def computing(scheduler: str | None = None, workers: int | None = None) -> Itera
             )
         )
         try:
-            client = stack.enter_context(
-                distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-            )
+            client = stack.enter_context(distributed.Client(address, timeout=CONNECT_SECONDS))
         except (OSError, ValueError) as error:
             raise InputError(
                 f"no dask scheduler answers at {scheduler} ({error}). Start one with `dask"

@@ -31,7 +31,7 @@ def describe(arguments: Sequence[str], choices: Choices) -> Iterator[str | Input
     """A description of each file, or why it cannot be read. Model files that fit go together."""
     files = list(expand(arguments))
     files = [path for path in files if not _COMPANIONS.fullmatch(path.name)] or files
-    models = [path for path in files if is_model_file(path)]
+    models = [path for path in files if _may_be_a_run(path)]
     if len(models) > 1:
         try:
             with listening(quiet=True) as remarks:
@@ -49,6 +49,13 @@ def describe(arguments: Sequence[str], choices: Choices) -> Iterator[str | Input
             yield _block(path, _first_that_reads(path, choices))
         except InputError as error:
             yield error
+
+
+def _may_be_a_run(path: Path) -> bool:
+    try:
+        return is_model_file(path) and not _stored(path)
+    except InputError:
+        return False
 
 
 def _block(name: object, lines: list[str]) -> str:

@@ -60,9 +60,12 @@ def on_grid(grid: Grid, heights: Sequence[float] = (), sectors: int = 0) -> xr.D
     """An empty dataset with the grid's coordinates and its grid mapping."""
     lon = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
     lat = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+    x, y = _axis(grid, "x", "longitude"), _axis(grid, "y", "latitude")
+    if x.get("standard_name") == "longitude":  # CF lets only one variable have that name
+        del lon["standard_name"], lat["standard_name"]
     coordinates: dict[str, Any] = {
-        "x": ("x", grid.x, _axis(grid, "x", "longitude")),
-        "y": ("y", grid.y, _axis(grid, "y", "latitude")),
+        "x": ("x", grid.x, x),
+        "y": ("y", grid.y, y),
         "lon": (("y", "x"), grid.lon, lon),
         "lat": (("y", "x"), grid.lat, lat),
         "crs": ((), np.int32(0), _mapping(grid)),
