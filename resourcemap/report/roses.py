@@ -12,7 +12,7 @@ from resourcemap import compass
 from resourcemap.climate.rose import AIR_DENSITY, Rose, middles, ratio
 from resourcemap.climate.weibull import Fit
 from resourcemap.compass import Array
-from resourcemap.report.drawing import BLUE, ORANGE, picture
+from resourcemap.report.drawing import BLUE, GREY, ORANGE, picture
 
 _CLASSES = np.array([0, 4, 8, 12, 16, 20, np.inf])
 
@@ -25,6 +25,8 @@ def _polar(figure: Figure, *position: int) -> Any:
     axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.tick_params(axis="y", labelsize=7)
     axes.set_rlabel_position(135)
+    axes.set_axisbelow(False)  # or the petals would hide the scale
+    axes.grid(color=GREY, alpha=0.3)
     return axes
 
 

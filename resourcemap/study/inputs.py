@@ -190,8 +190,9 @@ def build(orders: Sequence[Order]) -> list[Templates]:
             replace(first.model, map_heights=r.heights, scaling=r.scaling, turning=r.turning)
             for r in recipes
         ]
+    files = len(first.model.files)
     progress(
-        f"Reading {len(first.model.times):,} model steps from {len(first.model.files):,} files"
+        f"Reading {len(first.model.times):,} model steps from {files:,} file{'s' * (files > 1)}"
     )
     with listening(quiet=True):  # `order_for` has said it all, case by case
         return build_many(first.model, recipes, first.density, first.alpha)

@@ -18,6 +18,8 @@ from resourcemap.writers.exchange import tab_text
 from resourcemap.writers.staging import Folder, result_folder
 from resourcemap.writers.tables import csv_text, series_text, summary_text
 
+_CSV_ONLY = ("kind", "percent_recovered")  # so that the table of sensors fits the page
+
 
 def recovery(study: MastStudy) -> tuple[float, float]:
     """Gross and net, in per cent of what all the sensors should have given."""
@@ -192,7 +194,8 @@ def _sections(study: MastStudy, figures: dict[str, bytes]) -> list[Section]:
         found: list[Part] = [
             Image(figures[name], name.replace("_", " ")) for name in names if name in figures
         ]
-        found += [shown(study.tables[name]) for name in names if len(study.tables.get(name, ()))]
+        tables = (study.tables[name] for name in names if len(study.tables.get(name, ())))
+        found += [shown(table, [key for key in table if key not in _CSV_ONLY]) for table in tables]
         return [about, *found] if found and about else found
 
     height = study.levels[0].height

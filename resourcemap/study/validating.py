@@ -69,9 +69,13 @@ def validate(
             orders.append(
                 replace(orders[0], recipe=replace(order.recipe, scaling=other, tolerance=None))
             )
-        built = [inputs.dressed(scenario, templates, memo) for templates in inputs.build(orders)]
-        own = built[0]
-        placed = places_of(scenario, own, memo)
+        own, *others = inputs.build(orders)
+        own = inputs.dressed(scenario, own, memo)
+        with listening(
+            quiet=True
+        ):  # neither the other scaling nor the sites are the user's matter here
+            built = [own, *(inputs.dressed(scenario, each, memo) for each in others)]
+            placed = places_of(scenario, own, memo)
         result = Validation(
             scenario,
             own,

@@ -18,6 +18,7 @@ from resourcemap.writers.netcdf import write_dataset
 from resourcemap.writers.staging import result_folder
 from resourcemap.writers.tables import csv_text, summary_text
 
+_MOST_ROWS_SHOWN = 40
 # For each table: its title, and what it shows.
 TABLES = {
     "hindcast": (
@@ -90,20 +91,11 @@ def write_validation(result: Validation, target: Path, other_inputs: list[Path])
         )
     sections = []
     for key, (title, meaning) in TABLES.items():
-        parts: list[Part] = (
-            [meaning, shown(pd.DataFrame(rows))] if (rows := result.tables.get(key)) else []
-        )
-        sections.append(
-            Section(
-                title,
-                parts
-                + [
-                    Image(png, title)
-                    for name, png in figures.items()
-                    if name.rstrip("_0123456789") == key
-                ],
-            )
-        )
+        rows = result.tables.get(key, [])
+        parts: list[Part] = [meaning, shown(pd.DataFrame(rows[:_MOST_ROWS_SHOWN]))] if rows else []
+        parts += [f"{key}.csv has all {len(rows)} rows."] * (len(rows) > _MOST_ROWS_SHOWN)
+        own = (png for name, png in figures.items() if name.rstrip("_0123456789") == key)
+        sections.append(Section(title, parts + [Image(png, title) for png in own]))
     for key, title in (("directions", "The direction filter"), ("profiles", "Shear profiles")):
         sections.append(Section(title, [Image(figures[key], title)] if key in figures else []))
     sections.append(Section("The scenario", [Code(as_toml(result.scenario))]))

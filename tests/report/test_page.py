@@ -1,0 +1,163 @@
+"""The pages, in real Chromium."""
+
+import re
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from playwright.sync_api import sync_playwright
+
+import resourcemap as rm
+from tests.helpers import AWKWARD_NAMES, EXAMPLE, PAPER, TAB, model, small_scenario, succeeds
+
+pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
+
+
+@pytest.fixture(scope="module")
+def opened():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        pytest.skip("Chromium is not installed")
+
+    @contextmanager
+    def opened(folder, width=1200):
+        """The page, which must make no request and log no error."""
+        page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+        address = (folder / "report.html").as_uri()
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url))
+        page.goto(address)
+        yield page
+        page.close()
+        assert faults == []
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield opened
+        browser.close()
+
+
+def assert_reads(page, layer):
+    """The readout is the value of `layer` at the place that the readout names."""
+    text = page.inner_text("#readout")
+    value, *_, lat, lon = map(float, re.findall(r"\d+\.?\d*", text.replace(",", "")))
+    apart = np.hypot(np.abs(layer.lon) - lon, layer.lat - lat)
+    assert apart.min() < 2e-4, text
+    assert value == pytest.approx(float(layer.isel(apart.argmin(...)).squeeze()), rel=0.005), text
+    return text
+
+
+def test_the_answer_comes_first_in_one_small_file(opened, example, summary):
+    assert (example / "report.html").stat().st_size < 10e6
+    with opened(example) as page:
+        text = page.inner_text("body")
+    best = f"{summary['sites'][0]['name']} is the best"
+    marks = (best, "of the time", "idealised", "Map and ranking", "Wake losses", "Inputs and")
+    places = [text.index(mark) for mark in marks]
+    assert places == sorted(places)
+
+
+def test_each_layer_reads_as_python_has_it(opened, example):
+    with opened(example) as page, xr.open_dataset(example / "maps.nc") as maps:
+        for name in (
+            "wind_speed",
+            "power_density",
+            "weibull_k",
+            "gross_energy",
+            "net_energy",
+            "tdi",
+        ):
+            page.select_option("#layer", name)
+            box = page.locator("#map").bounding_box()
+            seen = set()
+            for across, down in ((0.5, 0.62), (0.4, 0.6), (0.6, 0.58)):
+                page.hover("#map", position={"x": across * box["width"], "y": down * box["height"]})
+                seen.add(assert_reads(page, maps[name]))
+            assert len(seen) == 3
+
+
+def test_another_rose_redraws_the_map_and_the_ranking(opened, example):
+    winter = rm.run(
+        rm.load_scenario(EXAMPLE, {"rose.files": TAB.with_name("44025-2025-winter.tab")})
+    )
+    with opened(example) as page:
+        before = page.locator("#map").screenshot()
+        page.select_option("#rose", "Winter")
+        assert_reads(page, winter.maps["power_density"])
+        assert page.locator("#map").screenshot() != before
+        rows = [
+            row.split("\t") for row in page.locator(".ranking:visible tbody tr").all_inner_texts()
+        ]
+    shown = {row[1]: float(row[4]) for row in rows if row[1] in ("S", "SW", "SE")}
+    assert list(shown) == ["SW", "S", "SE"]
+    assert shown == pytest.approx(
+        winter.sites.set_index("name")["power_density"][list(shown)].to_dict(), 0.005
+    )
+
+
+def test_by_keyboard_at_phone_width(opened, example):
+    with opened(example, 375) as page, xr.open_dataset(example / "maps.nc") as maps:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        for _ in range(12):
+            if page.evaluate("document.activeElement.id") != "map":
+                page.keyboard.press("Tab")
+        start = page.inner_text("#spot-title")
+        for key in ("Shift+ArrowDown", "ArrowLeft", "+", "Enter"):
+            page.keyboard.press(key)
+        power = float(assert_reads(page, maps["power_density"]).split()[0].replace(",", ""))
+        assert page.inner_text("#spot-title") != start
+        rows = np.array(
+            [row.split("\t")[1:] for row in page.locator("#spot tr").all_inner_texts()], float
+        )
+        assert rows[:-1, 0] @ rows[:-1, 2] / 100 == pytest.approx(power, rel=0.005)
+
+
+def test_heights_and_names_that_look_like_code(opened, tmp_path):
+    sites = [
+        {"name": name, "points": [[-71.56, 41.01 + i / 100]]}
+        for i, name in enumerate(AWKWARD_NAMES)
+    ]
+    keys = {"name": AWKWARD_NAMES[-1], "heights": [80, 120], "sites": sites,
+            "points": dict.fromkeys(AWKWARD_NAMES, (-71.52, 41.02))}  # fmt: skip
+    study = rm.run(rm.load_scenario(small_scenario(tmp_path, model(alpha=0.3)), keys))
+    study.write(tmp_path / "out")
+    with opened(tmp_path / "out") as page:
+        page.select_option("#height", "120")
+        assert_reads(page, study.maps["power_density"].sel(height=120))
+        cells = page.locator(".ranking td").all_inner_texts()
+        assert set(AWKWARD_NAMES) <= set(cells)
+        assert (page.inner_text("h1"), page.evaluate("typeof x")) == (
+            AWKWARD_NAMES[-1],
+            "undefined",
+        )
+    for table in ("sites.csv", "points.csv"):
+        names = set(pd.read_csv(tmp_path / "out" / table)["name"])
+        assert names == {"'=1+1" if name == "=1+1" else name for name in AWKWARD_NAMES}
+
+
+def test_a_large_grid_is_thinned_and_says_so(opened, tmp_path):
+    winds = model(repeats=1).isel(height=[0, 2], lat=[0] * 600, lon=[0] * 600)
+    winds = winds.assign_coords(lat=41 + np.arange(600) / 1000, lon=-71.58 + np.arange(600) / 1000)
+    succeeds("run", small_scenario(tmp_path, winds), "-o", tmp_path / "out")
+    assert (tmp_path / "out" / "report.html").stat().st_size < 10e6
+    with opened(tmp_path / "out") as page:
+        assert "The grid is thinned" in page.inner_text("body")
+
+
+@pytest.mark.parametrize("command", ["sweep", "validate", "mast"])
+def test_the_other_pages_open_at_phone_width(opened, data, tmp_path, command):
+    succeeds(
+        command,
+        data / "masts" / "exports" / "campbell*" if command == "mast" else PAPER,
+        "-o",
+        tmp_path,
+    )
+    with opened(tmp_path, 375) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") >= 3
