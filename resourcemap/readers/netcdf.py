@@ -3,9 +3,11 @@
 import hashlib
 import re
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ import pandas as pd
 from resourcemap.compass import Array
 from resourcemap.errors import InputError
 from resourcemap.grid import Grid
+from resourcemap.templates.holding import let_go
 from resourcemap.templates.winds import Part
 
 # netCDF4 has no types for the attributes that a file brings.
@@ -28,6 +31,9 @@ MOST_STEPS = 20_000_000
 
 # The HDF5 library is not thread-safe.
 _LOCK = threading.RLock()
+# Threads share one handle on a file, for the library can crash when one of two is closed.
+_OPEN: dict[Path, Dataset] = {}
+_USERS: Counter[Path] = Counter()
 
 
 @dataclass(frozen=True)
@@ -64,18 +70,32 @@ class Found:
 @contextmanager
 def opened(path: Path | str) -> Iterator[Dataset]:
     """A netCDF or HDF5 file, under the lock, with the library's failures turned into messages."""
+    file = Path(path).absolute()
     with _LOCK:
         try:
-            with netCDF4.Dataset(Path(path).absolute()) as dataset:
-                dataset.set_always_mask(False)
-                if dataset.data_model.startswith("NETCDF3"):
-                    _require_whole(Path(path), dataset)
+            dataset = _OPEN[file] = _OPEN[file] if _USERS[file] else netCDF4.Dataset(file)
+            _USERS[file] += 1
+            try:
+                if _USERS[file] == 1:
+                    dataset.set_always_mask(False)
+                    if dataset.data_model.startswith("NETCDF3"):
+                        _require_whole(file, dataset)
                 yield dataset
+            finally:
+                let_go(file, partial(_release, file))
         except (OSError, RuntimeError) as error:
             raise InputError(
                 f"{path}: cannot be read as netCDF or HDF5 ({getattr(error, 'strerror', error)}). "
                 "It may be cut off or damaged: copy or download it again."
             ) from None
+
+
+def _release(file: Path) -> None:
+    with _LOCK:
+        _USERS[file] -= 1
+        if not _USERS[file]:
+            del _USERS[file]
+            _OPEN.pop(file).close()
 
 
 def _require_whole(path: Path, dataset: Dataset) -> None:

@@ -129,7 +129,7 @@ class Case:
             (patterns, self.places, turbine, repr(self.wakes)), dict
         )
         key = site.lon.tobytes() + site.lat.tobytes()
-        farm = latest[key] = latest.pop(key, None) or lay_out()
+        farm = latest[key] = latest.pop(key) if key in latest else lay_out()
         if len(latest) * len(site.lon) > _TURBINES_KEPT:
             del latest[next(iter(latest))]
         return farm

@@ -187,7 +187,7 @@ def _read_model(
     for block in blocks:
         slab = block.load(heights, window, alpha, density)
         u, v = (np.ascontiguousarray(w).reshape(*w.shape[:2], cells) for w in (slab.u, slab.v))
-        if not all(-500 < w.min() <= w.max() < 500 for w in (u, v)):
+        if _wild(u.ravel()) or _wild(v.ravel()):
             block.require_finite(u, v)
         for plan, sums in zip(plans, totals, strict=True):
             found = wind_at(block, slab, plan.rotation, plan.row, plan.column)
@@ -202,6 +202,15 @@ def _read_model(
             np.add.at(sums.pointing, sector[keep], np.exp(1j * np.radians(direction[keep])))
             _track_nearest(sums, direction, block.run)
     return totals
+
+
+@numba.njit(cache=True, nogil=True)
+def _wild(values: Array) -> int:
+    """How many are NaN or impossible, in one pass."""
+    count = 0
+    for index in range(len(values)):
+        count += not abs(values[index]) < 500
+    return count
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)

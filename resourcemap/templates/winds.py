@@ -15,6 +15,7 @@ from resourcemap.climate.series import Series, within
 from resourcemap.compass import Array
 from resourcemap.errors import InputError
 from resourcemap.grid import Grid, Window, bilinear, covering
+from resourcemap.templates.holding import holding
 from resourcemap.templates.vertical import Slab, at_heights, check_heights
 
 Read = Callable[[slice, Sequence[float], Window, bool], Slab]
@@ -168,4 +169,9 @@ def series_at(
 def task(function: Callable[..., Any], *arguments: object) -> Delayed:
     """A dask task whose arguments dask neither searches nor hashes."""
     key = f"{function.__name__.strip('_')}-{uuid4().hex}"
-    return dask.delayed(partial(function, *arguments), name=key)(dask_key_name=key)
+    return dask.delayed(partial(_holding_files, function, *arguments), name=key)(dask_key_name=key)
+
+
+def _holding_files(function: Callable[..., Any], *arguments: object) -> Any:
+    with holding():
+        return function(*arguments)
