@@ -1,0 +1,130 @@
+"""The manual says what the code does, and its examples run."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import warnings
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import resourcemap as rm
+from resourcemap.cli import app
+from resourcemap.mast.quality import Factors
+from resourcemap.study import scenario
+from tests.helpers import ROOT, read_summary, succeeds
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "scenarios" / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def text(page):
+    return (DOCS / page).read_text("utf-8")
+
+
+def blocks(page):
+    """Each fenced block as the paragraph before it, its language and its content."""
+    return re.findall(r"((?:[^\n`].*\n)+)\n```(\w+)\n((?s:.*?))```", text(page))
+
+
+def follow_the_tutorial(folder, steps):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for lead, language, content in steps:
+        if language == "sh":
+            done = subprocess.run(
+                ["sh", "-ec", content],
+                cwd=folder,
+                env=os.environ | {"PATH": path},
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, content + done.stderr
+        else:
+            with (folder / re.search(r"this (?:as|to) `(.+?)`", lead)[1]).open("a") as file:
+                file.write(content)
+    sites = read_summary(folder / "ranking")["sites"]
+    assert sorted(site["name"] for site in sites) == ["East", "Found 1", "Found 2", "South"]
+    energies = [site["net_energy"] for site in sites]
+    assert energies == sorted(energies, reverse=True)
+    assert len(read_summary(folder / "sweep")["cases"]) == 4
+
+
+posix = pytest.mark.skipif(os.name == "nt", reason="the tutorial is for a POSIX shell")
+
+
+@posix
+def test_the_tutorial_ends_in_a_ranking(tmp_path):
+    follow_the_tutorial(tmp_path, blocks("tutorial.md"))
+
+
+@posix
+def test_the_tutorial_with_native_runs_and_a_buoys_own_file(tmp_path, data):
+    shutil.copytree(data / "block-island" / "runs", tmp_path / "runs")
+    (tmp_path / "buoy").mkdir()
+    shutil.copy(data / "stations" / "ndbc" / "44025h2025.txt.gz", tmp_path / "buoy")
+    steps = [
+        (lead, language, re.sub(r"(height =?) ?10\b", r"\1 4.1", content))
+        for lead, language, content in blocks("tutorial.md")[1:]
+    ]
+    follow_the_tutorial(tmp_path, steps)
+    assert read_summary(tmp_path / "ranking")["rose"]["height"] == 4.1
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    with warnings.catch_warnings(action="ignore", category=rm.ResourceMapWarning):
+        for code in re.findall(r"(?s)```python\n(.*?)```", text("python.md")):
+            exec(code, names)
+    assert read_summary(tmp_path / "out")["sites"][0]["name"] == "SW"
+    assert names["maps"].sizes["rose"] == 2
+    assert names["kw"].shape == (2, 2, 2)
+
+
+def test_the_mast_example_describes_st_marys(tmp_path, data, write):
+    (content,) = (content for _, language, content in blocks("masts.md") if language == "toml")
+    files = sorted((data / "masts" / "nrg-st-marys").glob("*.txt"))[:3]
+    succeeds("mast", *files, "--sensors", write("mast.toml", content), "-o", tmp_path / "wind")
+    assert read_summary(tmp_path / "wind")["tests"]["shadow_width"] == 40
+    assert (
+        tomllib.loads(content)["sensors"].keys()
+        <= read_summary(tmp_path / "wind")["sensors"].keys()
+    )
+
+
+def undocumented(names, *pages):
+    code = " ".join(re.findall(r"`([^`]+)`", "".join(map(text, pages)).replace("```", "`")))
+    return [name for name in names if not re.search(rf"(?<![\w-]){name}(?![\w-])", code)]
+
+
+def test_every_key_option_and_name_is_documented():
+    sections = [s for s in vars(scenario).values() if hasattr(s, "model_fields")]
+    keys = {key for section in sections for key in section.model_fields}
+    assert undocumented(keys, "scenario.md") == []
+    options = {
+        option
+        for command in get_command(app).commands.values()
+        for parameter in command.params
+        for option in (*parameter.opts, *parameter.secondary_opts)
+        if option.startswith("-")
+    }
+    assert {"--set", "--hold-out"} <= options
+    assert undocumented(options, "commands.md", "masts.md") == []
+    assert undocumented(rm.__all__, "python.md") == []
+    assert undocumented(vars(Factors()), "masts.md") == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    broken = []
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else ()
+        anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+        if not target.exists() or (anchor and anchor not in anchors):
+            broken.append(f"{file}#{anchor}")
+    assert broken == []
