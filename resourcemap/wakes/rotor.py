@@ -58,7 +58,8 @@ def overlap(r: float, wake: float) -> float:
         return 0.0
     if r <= abs(wake - RADIUS):
         return min(1.0, (wake / RADIUS) ** 2)
-    own = math.acos(max(-1.0, min(1.0, (r * r + RADIUS**2 - wake * wake) / (2 * r * RADIUS))))
-    other = math.acos(max(-1.0, min(1.0, (r * r + wake * wake - RADIUS**2) / (2 * r * wake))))
-    lens = RADIUS**2 * own + wake * wake * other - r * RADIUS * math.sin(own)
+    own = max(-1.0, min(1.0, (r * r + RADIUS**2 - wake * wake) / (2 * r * RADIUS)))
+    other = max(-1.0, min(1.0, (r * r + wake * wake - RADIUS**2) / (2 * r * wake)))
+    kite = r * RADIUS * math.sqrt(1 - own * own)
+    lens = RADIUS**2 * math.acos(own) + wake * wake * math.acos(other) - kite
     return lens / (math.pi * RADIUS**2)

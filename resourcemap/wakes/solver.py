@@ -24,6 +24,7 @@ _SOLVER = types.void(
     _TABLE, _ROW, _ROW, _TABLE, _TABLE, types.intp[::1], _CUBE,
 )  # fmt: skip
 _CELLS_PER_SPEED = 8
+_VECTOR = 8
 _WORTH_THREADS = 2_000_000
 
 
@@ -54,6 +55,9 @@ def solve(
     cells = np.arange(int(turbine.speeds[-1] * _CELLS_PER_SPEED) + 1) / _CELLS_PER_SPEED
     starts = np.maximum(np.searchsorted(turbine.speeds, cells, "right") - 1, 0)
     table = disc_table() if model.gaussian and given[DISC] else np.zeros((1, 1))
+    # Speeds left over from a whole number of vectors cost more than padding does.
+    count = len(speeds)
+    speeds = np.pad(speeds, (0, -count % _VECTOR if count > _VECTOR else 0), "edge")
     power = np.empty((len(directions), places.shape[1], len(speeds)))
     solver = _compile(_solve, _SOLVER)
     source, wake = _compile(model.source, _SOURCE), _compile(model.wake, _WAKE)
@@ -75,7 +79,7 @@ def solve(
         size = -(-len(directions) // (2 * threads))
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(part, (slice(i, i + size) for i in range(0, len(directions), size))))
-    return power
+    return power[..., :count]
 
 
 @compiled
