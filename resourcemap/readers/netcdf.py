@@ -28,6 +28,8 @@ Variable = Any
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MOST_CELLS = 50_000_000
 MOST_STEPS = 20_000_000
+_PACKING = {"scale_factor", "add_offset", "missing_value", "valid_min", "valid_max", "valid_range"}
+_DEFAULT_FILL = netCDF4.default_fillvals["f4"]
 
 # The HDF5 library is not thread-safe.
 _LOCK = threading.RLock()
@@ -122,10 +124,26 @@ def _require_whole(path: Path, dataset: Dataset) -> None:
 
 def values(variable: Variable, index: Any = ..., dtype: type = np.float32) -> Array:
     """Unpacked values, with NaN for the missing."""
+    fill = _only_fill(variable)
+    if fill is not None:  # the library's masks take as long as the reading
+        variable.set_auto_mask(False)
+        data = np.asarray(variable[index])
+        variable.set_auto_mask(True)
+        if not np.isnan(fill) and not data.max(initial=0) < fill:
+            data = np.where(data == fill, np.nan, data)
+        return np.asarray(data, dtype)
     data = variable[index]
     if np.ma.isMaskedArray(data):
         return np.ma.filled(data.astype(dtype), np.nan)
     return np.asarray(data, dtype)
+
+
+def _only_fill(variable: Variable) -> Any:
+    """The fill value of plain floats that mark the missing in no other way."""
+    names = set(variable.ncattrs())
+    if variable.dtype != np.float32 or names & _PACKING:
+        return None
+    return np.float32(variable._FillValue if "_FillValue" in names else _DEFAULT_FILL)
 
 
 def static(dataset: Dataset, *names: str, dtype: type = np.float32) -> Array | None:

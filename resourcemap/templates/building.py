@@ -1,7 +1,7 @@
 """One pass over the model files, through dask, into templates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 from typing import Self
 
@@ -15,6 +15,7 @@ from resourcemap.compass import Array
 from resourcemap.errors import InputError, suggestion
 from resourcemap.grid import Window, bilinear
 from resourcemap.templates.templates import Templates
+from resourcemap.templates.vertical import to_blend
 from resourcemap.templates.winds import Part, Winds, task, wind_at
 
 SCALINGS = ("linear", "moments")
@@ -185,15 +186,16 @@ def _read_model(
     cells = (window[0].stop - window[0].start) * (window[1].stop - window[1].start)
     totals = [_Sums.empty(plan, cells, density) for plan in plans]
     for block in blocks:
-        slab = block.load(heights, window, alpha, density)
+        slab, blend = to_blend(block.around(heights, window, density), heights, alpha)
         u, v = (np.ascontiguousarray(w).reshape(*w.shape[:2], cells) for w in (slab.u, slab.v))
         if _wild(u.ravel()) or _wild(v.ravel()):
             block.require_finite(u, v)
         for plan, sums in zip(plans, totals, strict=True):
-            found = wind_at(block, slab, plan.rotation, plan.row, plan.column)
+            found = wind_at(block, slab, blend, plan.rotation, plan.row, plan.column)
             direction = found[1][:, plan.sorting_level]
             sector, keep = plan.recipe.sort(direction, block.direction)
-            _accumulate(u, v, np.where(keep, sector, -1), plan.levels, sums.fields)
+            lower, upper, weight = (a[plan.levels] for a in astuple(blend))
+            _accumulate(u, v, np.where(keep, sector, -1), lower, upper, weight, sums.fields)
             if slab.density is not None:
                 block.require_finite(slab.density)
                 rho = slab.density[keep][:, plan.levels].reshape(-1, len(plan.levels), cells)
@@ -214,15 +216,19 @@ def _wild(values: Array) -> int:
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
-def _accumulate(u: Array, v: Array, sector: Array, levels: Array, fields: Array) -> None:
-    for step in range(len(sector)):
-        if sector[step] < 0:
-            continue
-        for index, level in enumerate(levels):
-            east, north = u[step, level], v[step, level]
-            first, third = fields[0, sector[step], index], fields[1, sector[step], index]
-            for cell in range(len(east)):
-                speed = np.float64(np.sqrt(east[cell] * east[cell] + north[cell] * north[cell]))
+def _accumulate(
+    u: Array, v: Array, sector: Array, lower: Array, upper: Array, weight: Array, fields: Array
+) -> None:
+    steps = np.argsort(sector, kind="mergesort")  # a sector's sums stay in the cache
+    for height, share in enumerate(weight):
+        for step in steps[sector[steps] >= 0]:
+            u0, u1 = u[step, lower[height]], u[step, upper[height]]
+            v0, v1 = v[step, lower[height]], v[step, upper[height]]
+            first, third = fields[0, sector[step], height], fields[1, sector[step], height]
+            for cell in range(len(first)):
+                east = u0[cell] + share * (u1[cell] - u0[cell])
+                north = v0[cell] + share * (v1[cell] - v0[cell])
+                speed = np.float64(np.sqrt(east * east + north * north))
                 first[cell] += speed
                 third[cell] += speed * speed * speed
 

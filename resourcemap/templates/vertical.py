@@ -23,6 +23,19 @@ class Slab:
     density: Array | None = None
 
 
+@dataclass(frozen=True)
+class Blend:
+    """How each height is made from two levels of a slab, alike in every cell."""
+
+    lower: Array
+    upper: Array
+    weight: Array
+
+    def __call__(self, values: Array) -> Array:
+        """Values by (time, level), at the heights."""
+        return values[:, self.lower] * (1 - self.weight) + values[:, self.upper] * self.weight
+
+
 def check_heights(
     name: str, levels: Array, heights: Sequence[float], alpha: float | None = None
 ) -> None:
@@ -58,7 +71,7 @@ def needed(lowest: Array, highest: Array, heights: Sequence[float]) -> Array:
     wanted: set[int] = set()
     last = len(lowest) - 1
     for height in heights:
-        exact = np.flatnonzero(np.isclose(lowest, height) & np.isclose(highest, height))
+        exact = np.flatnonzero(np.maximum(highest - height, height - lowest) <= 1e-5 * height)
         below = min(max(int(np.searchsorted(highest, height)) - 1, 0), max(last - 1, 0))
         above = min(max(int(np.searchsorted(lowest, height)), 1), last)
         wanted.update(exact.tolist() or range(below, above + 1))
@@ -99,6 +112,20 @@ def at_heights(slab: Slab, heights: Sequence[float], alpha: float | None = None)
         u[at] *= factor
         v[at] *= factor
     return Slab(u, v, wanted[None], None if slab.density is None else blended(slab.density))
+
+
+def to_blend(
+    slab: Slab, heights: Sequence[float], alpha: float | None = None
+) -> tuple[Slab, Blend]:
+    """`at_heights` in two parts. Flat levels are left as they are, which spares a copy of them."""
+    z, wanted = slab.z.ravel(), np.asarray(heights, float)
+    flat = len(z) == slab.u.shape[1] == slab.z.shape[1] > 1 and slab.density is None
+    if not (flat and 0 < z[0] <= wanted.min() and wanted.max() <= z[-1]):
+        own = np.arange(len(heights))
+        return at_heights(slab, heights, alpha), Blend(own, own, np.zeros(len(own), np.float32))
+    lower = (z[1:-1] < wanted[:, None]).sum(axis=1)
+    weight = np.log(wanted / z[lower]) / np.log(z[lower + 1] / z[lower])
+    return slab, Blend(lower, lower + (weight > 0), weight.astype(np.float32))
 
 
 def profile_at(speeds: Array, levels: Array, height: float) -> Array:

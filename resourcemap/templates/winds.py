@@ -16,7 +16,7 @@ from resourcemap.compass import Array
 from resourcemap.errors import InputError
 from resourcemap.grid import Grid, Window, bilinear, covering
 from resourcemap.templates.holding import holding
-from resourcemap.templates.vertical import Slab, at_heights, check_heights
+from resourcemap.templates.vertical import Blend, Slab, at_heights, check_heights, to_blend
 
 Read = Callable[[slice, Sequence[float], Window, bool], Slab]
 """Reads (steps, the levels that these heights need, part of the grid, air density or not)."""
@@ -45,19 +45,19 @@ class Part:
     def keeping(self, keep: Array | slice) -> "Part":
         return replace(self, times=self.times[keep], steps=self.steps[keep])
 
-    def load(
-        self, heights: Sequence[float], window: Window, alpha: float | None, density: bool = False
-    ) -> Slab:
+    def load(self, heights: Sequence[float], window: Window, alpha: float | None) -> Slab:
         """Its winds at `heights`, along the file's own axes."""
+        return at_heights(self.around(heights, window), heights, alpha)
+
+    def around(self, heights: Sequence[float], window: Window, density: bool = False) -> Slab:
+        """Its winds on the levels that `heights` need."""
         first, last = int(self.steps.min()), int(self.steps.max())
-        slab = at_heights(
-            self.read(slice(first, last + 1), heights, window, density), heights, alpha
-        )
+        slab = self.read(slice(first, last + 1), heights, window, density)
         if np.array_equal(self.steps, np.arange(first, last + 1)):
             return slab
         keep = self.steps - first
         rho = None if slab.density is None else slab.density[keep]
-        return Slab(slab.u[keep], slab.v[keep], slab.z, rho)
+        return Slab(slab.u[keep], slab.v[keep], slab.z[keep] if len(slab.z) > 1 else slab.z, rho)
 
     def require_finite(self, *fields: Array) -> None:
         """Refuse fields, by (time, ...), that hold a missing or an impossible value."""
@@ -138,10 +138,10 @@ class Winds:
 
 
 def wind_at(
-    part: Part, slab: Slab, rotation: float, row: Array, column: Array
+    part: Part, slab: Slab, blend: Blend, rotation: float, row: Array, column: Array
 ) -> tuple[Array, Array]:
     """Speed and true direction by (time, height) at one place, from the bilinear components."""
-    u, v = (bilinear(component, row, column).astype(float) for component in (slab.u, slab.v))
+    u, v = (blend(bilinear(w, row, column).astype(float)) for w in (slab.u, slab.v))
     part.require_finite(u, v)
     direction = compass.direction_from(u, v) - (rotation if part.grid_relative else 0)
     return np.hypot(u, v), direction % 360
@@ -159,7 +159,8 @@ def series_at(
     rotation = float(bilinear(near.rotation, row, column))
 
     def read(block: Part) -> tuple[Array, Array]:
-        return wind_at(block, block.load([height], near.window, alpha), rotation, row, column)
+        slab, blend = to_blend(block.around([height], near.window), [height], alpha)
+        return wind_at(block, slab, blend, rotation, row, column)
 
     found = dask.compute(*(task(read, block) for block in near.blocks(16)))
     speed, direction = (np.concatenate(values)[:, 0] for values in zip(*found, strict=True))

@@ -52,13 +52,13 @@ def test_winter_turns_the_ranking_and_each_case_is_its_own_run(tmp_path):
 
 
 def test_keys_and_roses_are_crossed_in_one_reading_of_the_model(tmp_path, monkeypatch):
-    steps, load = [], Part.load
+    steps, load = [], Part.around
 
     def counted(part, heights, window, *rest):
         steps.append(len(part.steps) if window[0].stop - window[0].start > 2 else 0)
         return load(part, heights, window, *rest)
 
-    monkeypatch.setattr(Part, "load", counted)
+    monkeypatch.setattr(Part, "around", counted)
     vary = (
         "--vary",
         "model.tolerance=10,20",

@@ -4,7 +4,7 @@ import xarray as xr
 
 import resourcemap as rm
 from resourcemap.templates import winds as winds_module
-from resourcemap.templates.vertical import Slab, at_heights, needed
+from resourcemap.templates.vertical import Slab, at_heights, needed, to_blend
 from tests.helpers import PLACE, model
 
 
@@ -87,3 +87,25 @@ def test_one_level_needs_an_exponent(build):
     with pytest.raises(rm.InputError, match=r"one level only.*shear exponent"):
         build(model().isel(height=[0]))
     assert build(model().isel(height=[0]), alpha=1 / 3).speed[0, 1, 0, 0] == pytest.approx(16)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_flat_levels_are_blended_as_any_others(seed):
+    random = np.random.default_rng(seed)
+    levels = np.sort(random.uniform(5, 200, 4))
+    heights = [levels[0], *np.sort(random.uniform(levels[0], levels[-1], 3)), levels[-1]]
+    slab = column(random.uniform(-20, 20, 4), levels)
+    same, blend = to_blend(slab, heights)
+    expected = np.interp(np.log(heights), np.log(levels), slab.u.ravel())
+    assert same is slab
+    assert blend(slab.u[..., 0, 0])[0] == pytest.approx(expected, abs=1e-4)
+    assert at_heights(slab, heights).u.ravel() == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("fill", [np.nan, -99.0, 99.0, 9.96921e36])
+def test_a_fill_value_is_never_taken_for_a_wind(build, fill):
+    winds = model([90], [8])
+    winds["u"][1, 0, 0, 0] = np.nan
+    winds["u"].encoding = {"dtype": "f4", "_FillValue": fill}
+    with pytest.raises(rm.InputError, match="missing"):
+        build(winds)
