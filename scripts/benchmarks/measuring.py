@@ -60,6 +60,11 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times[1:] or times)
 
 
+def in_turns(*works: Callable[[], object], rounds: int = 3) -> list[float]:
+    """The best seconds of each, tried in turns, so that a busy spell of the machine slows all."""
+    return np.min([[seconds(work, 2) for work in works] for _ in range(rounds)], axis=0).tolist()
+
+
 def ratio(name: str, top: float, bottom: float, unit: str = "s", **aim: float) -> Result:
     return Result(name, top / bottom, f"{top:.4g} {unit} over {bottom:.4g} {unit}", **aim)
 

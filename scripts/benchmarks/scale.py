@@ -8,7 +8,7 @@ import netCDF4
 import numpy as np
 
 import resourcemap as rm
-from benchmarks.measuring import LAT, LON, Result, process, ratio, seconds
+from benchmarks.measuring import LAT, LON, Result, in_turns, process, ratio
 
 FILES, STEPS, SIDE, LEVELS = 10, 420, 200, (10, 50, 100, 150)
 NEEDED = slice(0, 3)  # for 10 m and 80 m
@@ -19,24 +19,24 @@ def results(data: Path) -> Iterator[Result]:
         files = [_write(Path(folder, f"{number}.nc"), number) for number in range(FILES)]
         size = sum(file.stat().st_size for file in files) / 1e9
 
-        def bare() -> None:
+        def bare(masks: bool) -> None:
             total = np.zeros((3, SIDE, SIDE))
             for file in files:
                 with netCDF4.Dataset(file) as dataset:
-                    dataset.set_auto_mask(False)
+                    dataset.set_auto_mask(masks)
                     for start in range(0, STEPS, 12):
                         for name in "uv":
                             total += dataset[name][start : start + 12, NEEDED].sum(axis=0)
 
-        ours = seconds(
-            lambda: rm.build_templates(rm.open_model(files), lon=LON, lat=LAT, scaling="moments"), 3
+        ours, unmasked, masked = in_turns(
+            lambda: rm.build_templates(rm.open_model(files), lon=LON, lat=LAT, scaling="moments"),
+            lambda: bare(False),
+            lambda: bare(True),
+            rounds=2,
         )
-        yield ratio(
-            f"Templates from {size:.1f} GB over a bare netCDF4 loop",
-            ours,
-            seconds(bare, 3),
-            most=1.5,
-        )
+        title = f"Templates from {size:.1f} GB over a bare netCDF4 loop"
+        yield ratio(f"{title} that ignores missing values", ours, unmasked, most=1.5)
+        yield ratio(f"{title} with the library's defaults", ours, masked, most=1.5)
 
         def memory(count: int) -> float:
             names = [str(file) for file in files[:count]]

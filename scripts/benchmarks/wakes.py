@@ -10,7 +10,17 @@ import pandas as pd
 import xarray as xr
 
 import resourcemap as rm
-from benchmarks.measuring import LAT, LON, ROOT, Result, made_up_templates, process, ratio, seconds
+from benchmarks.measuring import (
+    LAT,
+    LON,
+    ROOT,
+    Result,
+    in_turns,
+    made_up_templates,
+    process,
+    ratio,
+    seconds,
+)
 from resourcemap.climate import weibull
 from resourcemap.climate.rose import Rose, middles
 from resourcemap.siting.constraints import Constraints
@@ -30,32 +40,28 @@ def results(data: Path) -> Iterator[Result]:
     layout = pd.read_csv(data / "wakes" / "hornsrev1_layout.csv")
     x, y = layout["x_m"].to_numpy(float), layout["y_m"].to_numpy(float)
 
-    def ours(model: str, x: np.ndarray, y: np.ndarray) -> float:
-        return seconds(
-            lambda: rm.farm_power(x, y, turbine, DIRECTIONS, SPEEDS, model, TURBULENCE), 10
-        )
+    def ours(model: str, x: np.ndarray, y: np.ndarray) -> Callable[[], object]:
+        return partial(rm.farm_power, x, y, turbine, DIRECTIONS, SPEEDS, model, TURBULENCE)
 
     pywake = _pywake()
     for model, call in pywake.items():
-        theirs = seconds(partial(call, x, y), 2)
         yield ratio(
             f"Horns Rev, {model}: PyWake over ours",
-            theirs,
-            ours(model, x, y),
+            *in_turns(partial(call, x, y), ours(model, x, y), rounds=5 if model == "jensen" else 2),
             least=30 if model == "jensen" else 10,
         )
     for name, call in (("FLORIS", _floris(turbine)), ("foxes", _foxes(turbine))):
         yield ratio(
             f"Horns Rev, jensen: {name} over ours",
             seconds(partial(call, x, y), 1),
-            ours("jensen", x, y),
+            seconds(ours("jensen", x, y)),
         )
 
     many = [axis.ravel() for axis in np.meshgrid(*[np.arange(20) * 560.0] * 2)]
     yield ratio(
         "400 turbines, jensen: PyWake over ours",
         seconds(partial(pywake["jensen"], *many), 0),
-        ours("jensen", *many),
+        seconds(ours("jensen", *many)),
         least=100,
     )
     code = (
