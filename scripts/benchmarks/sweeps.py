@@ -30,7 +30,7 @@ def results(data: Path) -> Iterator[Result]:
                 "--rose",
                 Path(folder, pattern),
             )
-            return min(command(*arguments, *options) for _ in range(2))
+            return command(*arguments, *options)
 
         studies = (
             ("points and groups", "block-island-paper.toml", ()),
@@ -38,9 +38,12 @@ def results(data: Path) -> Iterator[Result]:
             ("with a search in each case too", "block-island.toml", ()),
         )
         for title, scenario, options in studies:
-            one, twenty, all_of_them = (
-                sweep(scenario, pattern, *options) for pattern in ("000.tab", "0[01]?.tab", "*.tab")
-            )
+            turns = [
+                [sweep(scenario, pattern, *options) for pattern in ("000.tab", "*.tab")]
+                for _ in range(3)
+            ]
+            one, all_of_them = np.min(turns, axis=0)
+            twenty = sweep(scenario, "0[01]?.tab", *options)
             yield ratio(f"A sweep of 200 roses over one, {title}", all_of_them[0], one[0], most=3)
             yield ratio(
                 "  its memory, 200 roses over 20", all_of_them[1], twenty[1], "MB", most=1.3
