@@ -185,7 +185,8 @@ def _read_model(
 ) -> list[_Sums]:
     cells = (window[0].stop - window[0].start) * (window[1].stop - window[1].start)
     totals = [_Sums.empty(plan, cells, density) for plan in plans]
-    for block in blocks:
+
+    def add(block: Part) -> None:  # a function, so that the next block takes this one's memory
         slab, blend = to_blend(block.around(heights, window, density), heights, alpha)
         u, v = (np.ascontiguousarray(w).reshape(*w.shape[:2], cells) for w in (slab.u, slab.v))
         if _wild(u.ravel()) or _wild(v.ravel()):
@@ -203,6 +204,9 @@ def _read_model(
             np.add.at(sums.steps, sector[keep], 1)
             np.add.at(sums.pointing, sector[keep], np.exp(1j * np.radians(direction[keep])))
             _track_nearest(sums, direction, block.run)
+
+    for block in blocks:
+        add(block)
     return totals
 
 
