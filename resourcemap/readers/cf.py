@@ -204,7 +204,7 @@ def _read(field: Field, steps: slice, levels: Array, window: Window) -> Array:
     distinct, back = np.unique(levels, return_inverse=True)
     leading = {field.time_dimension: steps, field.level_dimension: netcdf.as_index(distinct)}
     with netcdf.opened(field.path) as dataset:
-        data = field.layout.read(dataset[field.name], leading, window)
+        data = field.layout.read(dataset[field.name], leading, window, field.role in ("u", "v"))
     if not np.array_equal(distinct, levels):
         data = data[:, back]
     return data if field.factor == 1 else data * field.factor

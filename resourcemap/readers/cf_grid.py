@@ -13,7 +13,7 @@ from resourcemap.compass import Array, difference
 from resourcemap.errors import InputError, blaming
 from resourcemap.grid import WGS84, Grid, Window
 from resourcemap.readers import netcdf
-from resourcemap.readers.netcdf import Dataset, Variable, attribute, values
+from resourcemap.readers.netcdf import Dataset, Variable, attribute, components, values
 from resourcemap.readers.units import length_factor
 
 _NAMES = {
@@ -54,7 +54,11 @@ class Layout:
         return Grid.from_axes(self.x, self.y, self.crs or WGS84)
 
     def read(
-        self, variable: Variable, leading: Mapping[str, object], window: Window | None = None
+        self,
+        variable: Variable,
+        leading: Mapping[str, object],
+        window: Window | None = None,
+        component: bool = False,
     ) -> Array:
         """Values as (the `leading` dimensions, y, x). One that the variable lacks has length 1."""
         rows, columns = window or (slice(None), slice(None))
@@ -64,7 +68,8 @@ class Layout:
             index[dimension] = slice(int(cells.min()), int(cells.max()) + 1)
         # ERA5 puts final and provisional data side by side, each missing where the other is.
         rest = {"expver": slice(None)}
-        data = values(variable, tuple((index | rest).get(d, 0) for d in variable.dimensions))
+        get = components if component and "expver" not in variable.dimensions else values
+        data = get(variable, tuple((index | rest).get(d, 0) for d in variable.dimensions))
         present = [d for d in variable.dimensions if d in index | rest]
         if "expver" in present:
             data = np.fmax.reduce(data, axis=present.index("expver"))

@@ -29,7 +29,6 @@ SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MOST_CELLS = 50_000_000
 MOST_STEPS = 20_000_000
 _PACKING = {"scale_factor", "add_offset", "missing_value", "valid_min", "valid_max", "valid_range"}
-_DEFAULT_FILL = netCDF4.default_fillvals["f4"]
 
 # The HDF5 library is not thread-safe.
 _LOCK = threading.RLock()
@@ -124,26 +123,26 @@ def _require_whole(path: Path, dataset: Dataset) -> None:
 
 def values(variable: Variable, index: Any = ..., dtype: type = np.float32) -> Array:
     """Unpacked values, with NaN for the missing."""
-    fill = _only_fill(variable)
-    if fill is not None:  # the library's masks take as long as the reading
-        variable.set_auto_mask(False)
-        data = np.asarray(variable[index])
-        variable.set_auto_mask(True)
-        if not np.isnan(fill) and not data.max(initial=0) < fill:
-            data = np.where(data == fill, np.nan, data)
-        return np.asarray(data, dtype)
     data = variable[index]
     if np.ma.isMaskedArray(data):
         return np.ma.filled(data.astype(dtype), np.nan)
     return np.asarray(data, dtype)
 
 
-def _only_fill(variable: Variable) -> Any:
-    """The fill value of plain floats that mark the missing in no other way."""
+def components(variable: Variable, index: Any) -> Array:
+    """As `values`, but a fill of 1e30 or more may stay, for the check of winds to refuse.
+
+    The library takes nearly as long to look for fills as to read, and does so under the lock.
+    """
     names = set(variable.ncattrs())
-    if variable.dtype != np.float32 or names & _PACKING:
-        return None
-    return np.float32(variable._FillValue if "_FillValue" in names else _DEFAULT_FILL)
+    small_fill = "_FillValue" in names and variable.dtype == "f4" and variable._FillValue < 1e30
+    if variable.dtype != "f4" or names & _PACKING or small_fill:
+        return values(variable, index)
+    variable.set_auto_mask(False)
+    try:
+        return np.asarray(variable[index])
+    finally:
+        variable.set_auto_mask(True)
 
 
 def static(dataset: Dataset, *names: str, dtype: type = np.float32) -> Array | None:

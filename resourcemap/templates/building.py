@@ -15,7 +15,7 @@ from resourcemap.compass import Array
 from resourcemap.errors import InputError, suggestion
 from resourcemap.grid import Window, bilinear
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.vertical import to_blend
+from resourcemap.templates.vertical import IMPOSSIBLE, to_blend
 from resourcemap.templates.winds import Part, Winds, task, wind_at
 
 SCALINGS = ("linear", "moments")
@@ -215,7 +215,7 @@ def _wild(values: Array) -> int:
     """How many are NaN or impossible, in one pass."""
     count = 0
     for index in range(len(values)):
-        count += not abs(values[index]) < 500
+        count += not abs(values[index]) < IMPOSSIBLE
     return count
 
 

@@ -11,6 +11,8 @@ from resourcemap.errors import InputError, note, warn
 
 LOWEST, HIGHEST = 0.2, 2.0
 """How far the power law may reach, as multiples of the lowest level and of the highest."""
+IMPOSSIBLE = 500
+"""No wind is this fast, in m/s."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,13 @@ def profile_at(speeds: Array, levels: Array, height: float) -> Array:
     return (slow * (1 - weight) + fast * weight) * (fast / slow) ** (reach - weight)
 
 
+@numba.njit(cache=True, nogil=True, inline="always")
+def _between(low: float, high: float, share: float) -> float:
+    """NaN beside an impossible value, which a small share would hide."""
+    possible = (abs(low) < IMPOSSIBLE) & (abs(high) < IMPOSSIBLE)
+    return low + share * (high - low) if possible else np.nan
+
+
 @numba.njit(cache=True, nogil=True)
 def _blend(field: Array, lower: Array, weight: Array, out: Array) -> None:
     """`lower` and `weight` are (time, height, cell), with an axis of 1 where they do not vary."""
@@ -149,8 +158,8 @@ def _blend(field: Array, lower: Array, weight: Array, out: Array) -> None:
             if len(k) == 1:
                 below, above, share = field[step, k[0]], field[step, k[0] + 1], w[0]
                 for cell in range(len(result)):
-                    result[cell] = below[cell] + share * (above[cell] - below[cell])
+                    result[cell] = _between(below[cell], above[cell], share)
             else:
                 for cell in range(len(result)):
-                    value = field[step, k[cell], cell]
-                    result[cell] = value + w[cell] * (field[step, k[cell] + 1, cell] - value)
+                    low, high = field[step, k[cell], cell], field[step, k[cell] + 1, cell]
+                    result[cell] = _between(low, high, w[cell])

@@ -16,7 +16,14 @@ from resourcemap.compass import Array
 from resourcemap.errors import InputError
 from resourcemap.grid import Grid, Window, bilinear, covering
 from resourcemap.templates.holding import holding
-from resourcemap.templates.vertical import Blend, Slab, at_heights, check_heights, to_blend
+from resourcemap.templates.vertical import (
+    IMPOSSIBLE,
+    Blend,
+    Slab,
+    at_heights,
+    check_heights,
+    to_blend,
+)
 
 Read = Callable[[slice, Sequence[float], Window, bool], Slab]
 """Reads (steps, the levels that these heights need, part of the grid, air density or not)."""
@@ -62,7 +69,7 @@ class Part:
     def require_finite(self, *fields: Array) -> None:
         """Refuse fields, by (time, ...), that hold a missing or an impossible value."""
         for field in fields:
-            bad = ~(np.abs(field) < 500).reshape(len(field), -1)
+            bad = ~(np.abs(field) < IMPOSSIBLE).reshape(len(field), -1)
             if bad.any():
                 step = int(bad.any(axis=1).argmax())
                 raise InputError(

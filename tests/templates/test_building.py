@@ -103,9 +103,11 @@ def test_flat_levels_are_blended_as_any_others(seed):
 
 
 @pytest.mark.parametrize("fill", [np.nan, -99.0, 99.0, 9.96921e36])
-def test_a_fill_value_is_never_taken_for_a_wind(build, fill):
+@pytest.mark.parametrize("height", [100, 200])
+@pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
+def test_a_fill_value_is_never_taken_for_a_wind(build, fill, height):
     winds = model([90], [8])
-    winds["u"][1, 0, 0, 0] = np.nan
+    winds["u"][1, 2, 3, 3] = np.nan
     winds["u"].encoding = {"dtype": "f4", "_FillValue": fill}
     with pytest.raises(rm.InputError, match="missing"):
-        build(winds)
+        build(winds, heights=[height], rose_height=height)
