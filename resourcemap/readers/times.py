@@ -23,6 +23,7 @@ _PARTS = (
     "minute|min|mn|mi",
 )
 _DAY_AND_MONTH = re.compile(r"^(\d{1,2})([-/.])(\d{1,2})[-/.](\d{4}|\d\d)(?!\d)[ T,_]*(.*)")
+_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?[-+]\d")
 _NAT = np.datetime64("NaT", "s")
 
 
@@ -132,11 +133,10 @@ def parse_times(
         and not first.endswith(("Z", "00:00"))
     ):
         note(f"{place}: times with an offset are brought to UTC.")
+    time = _iso(text, place)
     with warnings.catch_warnings(action="ignore"):
-        stamps = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-        left = stamps.isna()
-        left[left] = text[left] != ""
-        time = stamps.dt.tz_localize(None).to_numpy().astype("datetime64[s]")
+        left = np.isnat(time)
+        left[left] = (text[left] != "").to_numpy(bool)
         if left.any():
             rest = text[left].str.replace("_", " ")
             midnight = rest.str.contains(r"[ T]24:00").to_numpy(bool)
@@ -146,10 +146,28 @@ def parse_times(
             stamps = pd.to_datetime(
                 rest, format="mixed", errors="coerce", utc=True, dayfirst=bool(day_first)
             )
-            time[left.to_numpy()] = _later(
-                stamps.dt.tz_localize(None).to_numpy(), 86400.0 * midnight
-            )
+            time[left] = _later(stamps.dt.tz_localize(None).to_numpy(), 86400.0 * midnight)
     return _later(time, seconds)
+
+
+def _iso(text: pd.Series, place: str) -> Array:
+    """ISO 8601 times in UTC, NaT for any other text."""
+    words = text.to_numpy(object)
+    zoned = np.zeros(len(words), bool)
+    if _OFFSET.search("\n".join(words)):
+        zoned = np.array([bool(_OFFSET.search(word)) for word in words])
+    time = np.full(len(words), _NAT)
+    # Parsed together, pandas gives a time with no offset the offset of the one before it.
+    for own in (zoned, ~zoned):
+        stamps = pd.to_datetime(words[own], format="ISO8601", errors="coerce", utc=True)
+        time[own] = stamps.tz_localize(None).to_numpy()
+    rest = words[~zoned & ~np.isnat(time)] if zoned.any() else []
+    if bare := [word for word in rest if not word.endswith("Z")]:
+        warn(
+            f"{place}: some times have an offset ({words[zoned][0]}) and some none ({bare[0]}). "
+            "Those with none are taken as UTC. Write them all one way."
+        )
+    return time
 
 
 def _later(time: Array, seconds: Array | float) -> Array:
