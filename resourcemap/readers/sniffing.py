@@ -105,18 +105,19 @@ def _first_data_row(rows: list[list[str]], usual: int, filling: float) -> int:
         )
     # Rows with gaps may come first; they belong to the data if a header stands right above them.
     above = [i for i in filled if i < start]
+    passed = [start]
     while above and _is_data(rows[above[-1]]) and not _is_header(rows[above[-1]], rows[start]):
-        above.pop()
+        passed.append(above.pop())
     if above and _is_header(rows[above[-1]], rows[start]):
         return next(i for i in filled if i > above[-1])
     # A header of numbers, such as a matrix's directions, has a word or nothing in its corner.
-    later = [i for i in filled if i > start]
-    if (
-        later
-        and not cells.is_value(rows[start][0])
-        and all(cells.is_value(rows[i][0]) for i in later[:3])
-    ):
-        return later[0]
+    for index in passed:
+        row = rows[index]
+        if cells.is_value(row[0]) or (index < start and sum(map(cells.is_value, row)) < usual - 2):
+            continue
+        later = [i for i in filled if i > index]
+        if later and all(cells.is_value(rows[i][0]) for i in later[:3]):
+            return later[0]
     return start
 
 

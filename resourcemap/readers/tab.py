@@ -22,7 +22,8 @@ def _words(line: str) -> list[str]:
 
 def read_tab(path: Path, text: str) -> Rose | None:
     """None for another format."""
-    rows = [(n, _words(line)) for n, line in enumerate(text.split("\n", 5000)[:5000], 1)]
+    lines = text.split("\n", 5000)[:5000]
+    rows = [(n, _words(line)) for n, line in enumerate(lines, 1)]
     rows = [(n, words) for n, words in rows if words and not words[0].startswith("#")]
     start = next(
         (i for i in range(min(4, len(rows) - 2)) if _opens([w for _, w in rows[i : i + 3]])), None
@@ -30,6 +31,8 @@ def read_tab(path: Path, text: str) -> Rose | None:
     if start is None:
         if path.suffix.lower() == ".tab" and len(rows) < 5:
             raise InputError(f"{path}: ends before its table, so it is cut off. Copy it again.")
+        return None
+    if _has_blank_cells([lines[n - 1] for n, _ in rows[: start + 3]]):
         return None
     place, layout, sector_row, *bins = [(n, _numbers(path, n, words)) for n, words in rows[start:]]
     sectors, factor, offset = int(layout[1][0]), layout[1][1], layout[1][2]
@@ -64,6 +67,15 @@ def _opens(rows: list[list[str]]) -> bool:
     count = re.fullmatch(r"(\d{1,3})([.,]0*)?", rows[1][0])
     return bool(count) and (
         len(rows[2]) > 4 or rows[1][0] == str(len(rows[2])) == "4" or _is_small(rows)
+    )
+
+
+def _has_blank_cells(lines: list[str]) -> bool:
+    """Whether these are a matrix's rows, which only open like a .tab for their blank cells."""
+    return any(
+        len({line.count(mark) for line in lines}) == 1
+        and len([cell for cell in lines[0].split(mark) if re.search(r"\d", cell)]) > 3
+        for mark in ",;\t"
     )
 
 

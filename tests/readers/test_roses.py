@@ -156,3 +156,34 @@ def test_a_rose_is_raised_and_drawn(data, tmp_path):
     assert found["mean_speed"] == pytest.approx(2 * 6.9273, rel=0.001)
     assert len(list(tmp_path.glob("*.png"))) == 5
     assert rm.read_rose(tmp_path / "rose.tab").mean_speed == pytest.approx(2 * 6.9273, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("speeds_down", [True, False])
+def test_a_matrix_with_blank_cells_reads_them_as_zero_and_says_so(write, seed, speeds_down):
+    random = np.random.default_rng(seed)
+    counts = random.integers(1, 90, (6, 8)) * (random.random((6, 8)) > 0.06 * (seed + 1))
+    counts[0, 1], counts[2] = 0, counts[2] + 1
+    counts[5] *= seed % 2  # the top bin is often blank in every sector
+    bins, sectors = [f"{4 * i}-{4 * i + 4}" for i in range(6)], [str(45 * i) for i in range(8)]
+    cells = np.where(counts, counts.astype(str), "")
+    rows = np.column_stack([["speed" if speeds_down else "direction", *bins], [sectors, *cells]])
+    path = write("rose.csv", "\n".join(map(",".join, rows if speeds_down else rows.T)))
+    with pytest.warns(rm.ResourceMapWarning, match="taken as zero"):
+        rose = rm.read_rose(path)
+    assert rose.mean_speed == pytest.approx(counts.sum(axis=1) @ np.arange(2, 24, 4) / counts.sum())
+    assert rose.sector_frequency == pytest.approx(counts.sum(axis=0) / counts.sum())
+
+
+def test_a_word_in_a_matrix_with_numbers_for_headings_is_named(write):
+    text = "speed,0,90,180,270\n0-4,3,x,5,6\n4-8,4,5,6,7\n8-12,5,6,7,8\n12-16,1,1,2,1\n"
+    with pytest.raises(rm.InputError, match="line 2: 'x' in the column 90"):
+        rm.read_rose(write("rose.csv", text))
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+def test_a_matrix_whose_blanks_leave_it_looking_like_a_tab_file(write, mark):
+    text = "direction,0-4,4-8,8-12,12-16\n0,,1,3,\n90,2,1,1,\n180,1,1,1,1\n270,4,,,\n"
+    with pytest.warns(rm.ResourceMapWarning, match="taken as zero"):
+        rose = rm.read_rose(write("rose.csv", text.replace(",", mark)))
+    assert rose.mean_speed == pytest.approx((7 * 2 + 3 * 6 + 5 * 10 + 14) / 16)
