@@ -32,7 +32,7 @@ def read_tab(path: Path, text: str) -> Rose | None:
         if path.suffix.lower() == ".tab" and len(rows) < 5:
             raise InputError(f"{path}: ends before its table, so it is cut off. Copy it again.")
         return None
-    if _has_blank_cells([lines[n - 1] for n, _ in rows[: start + 3]]):
+    if _is_matrix([lines[n - 1] for n, _ in rows[: start + 3]]):
         return None
     place, layout, sector_row, *bins = [(n, _numbers(path, n, words)) for n, words in rows[start:]]
     sectors, factor, offset = int(layout[1][0]), layout[1][1], layout[1][2]
@@ -70,11 +70,11 @@ def _opens(rows: list[list[str]]) -> bool:
     )
 
 
-def _has_blank_cells(lines: list[str]) -> bool:
-    """Whether these are a matrix's rows, which only open like a .tab for their blank cells."""
+def _is_matrix(lines: list[str]) -> bool:
+    """Whether the last three lines only open like a .tab for being a matrix's, with blank cells."""
     return any(
-        len({line.count(mark) for line in lines}) == 1
-        and len([cell for cell in lines[0].split(mark) if re.search(r"\d", cell)]) > 3
+        len({line.count(mark) for line in lines[-4:]}) == 1
+        and any(len(re.findall(rf'{mark}"?\d', line)) > 2 for line in lines[:-3])
         for mark in ",;\t"
     )
 

@@ -160,13 +160,14 @@ def test_a_rose_is_raised_and_drawn(data, tmp_path):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("speeds_down", [True, False])
-def test_a_matrix_with_blank_cells_reads_them_as_zero_and_says_so(write, seed, speeds_down):
+@pytest.mark.parametrize("blank", ["", "-"])
+def test_a_matrix_reads_blank_cells_as_zero_and_says_so(write, seed, speeds_down, blank):
     random = np.random.default_rng(seed)
     counts = random.integers(1, 90, (6, 8)) * (random.random((6, 8)) > 0.06 * (seed + 1))
     counts[0, 1], counts[2] = 0, counts[2] + 1
-    counts[5] *= seed % 2  # the top bin is often blank in every sector
+    counts[[1, 5]] *= seed % 2  # a bin may be blank in every sector
     bins, sectors = [f"{4 * i}-{4 * i + 4}" for i in range(6)], [str(45 * i) for i in range(8)]
-    cells = np.where(counts, counts.astype(str), "")
+    cells = np.where(counts, counts.astype(str), blank)
     rows = np.column_stack([["speed" if speeds_down else "direction", *bins], [sectors, *cells]])
     path = write("rose.csv", "\n".join(map(",".join, rows if speeds_down else rows.T)))
     with pytest.warns(rm.ResourceMapWarning, match="taken as zero"):
@@ -183,7 +184,7 @@ def test_a_word_in_a_matrix_with_numbers_for_headings_is_named(write):
 
 @pytest.mark.parametrize("mark", ",;\t")
 def test_a_matrix_whose_blanks_leave_it_looking_like_a_tab_file(write, mark):
-    text = "direction,0-4,4-8,8-12,12-16\n0,,1,3,\n90,2,1,1,\n180,1,1,1,1\n270,4,,,\n"
+    text = "Pier 7\ndirection,0-4,4-8,8-12,12-16\n0,,1,3,\n90,2,1,1,\n180,1,1,1,1\n270,4,,,\n"
     with pytest.warns(rm.ResourceMapWarning, match="taken as zero"):
         rose = rm.read_rose(write("rose.csv", text.replace(",", mark)))
     assert rose.mean_speed == pytest.approx((7 * 2 + 3 * 6 + 5 * 10 + 14) / 16)
