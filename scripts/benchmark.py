@@ -17,6 +17,9 @@ _ONE_THREAD = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "
 
 
 def main(data: str, *parts: str) -> int:
+    if unknown := [part for part in parts if part not in PARTS]:
+        print(f"There is no part {unknown[0]!r}. Choose from {', '.join(PARTS)}.", file=sys.stderr)
+        return 2
     if len(parts) != 1:  # each in a process of its own, so that none warms or burdens another
         return max(
             subprocess.call([sys.executable, __file__, data, part]) for part in parts or PARTS
