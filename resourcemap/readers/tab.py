@@ -32,7 +32,8 @@ def read_tab(path: Path, text: str) -> Rose | None:
         if path.suffix.lower() == ".tab" and len(rows) < 5:
             raise InputError(f"{path}: ends before its table, so it is cut off. Copy it again.")
         return None
-    if _is_matrix([lines[n - 1] for n, _ in rows[: start + 3]]):
+    counted = rows[start + 1][1][0] == str(len(rows[start + 2][1]))
+    if not counted and _is_matrix([lines[n - 1] for n, _ in rows[: start + 3]]):
         return None
     place, layout, sector_row, *bins = [(n, _numbers(path, n, words)) for n, words in rows[start:]]
     sectors, factor, offset = int(layout[1][0]), layout[1][1], layout[1][2]

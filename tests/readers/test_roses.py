@@ -188,3 +188,11 @@ def test_a_matrix_whose_blanks_leave_it_looking_like_a_tab_file(write, mark):
     with pytest.warns(rm.ResourceMapWarning, match="taken as zero"):
         rose = rm.read_rose(write("rose.csv", text.replace(",", mark)))
     assert rose.mean_speed == pytest.approx((7 * 2 + 3 * 6 + 5 * 10 + 14) / 16)
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+def test_a_tab_file_saved_by_a_spreadsheet_with_numbers_in_its_title(write, mark):
+    opening = "Mast,1,2010,2012,\n55.5,7.8,70,,\n4,1,0,,\n,25,25,25,25\n"
+    text = opening + "4,500,500,500,500\n8,500,500,500,500\n"
+    rose = rm.read_rose(write("rose.tab", text.replace(",", mark)))
+    assert (rose.mean_speed, rose.height) == pytest.approx((4, 70))
