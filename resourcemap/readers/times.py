@@ -23,7 +23,7 @@ _PARTS = (
     "minute|min|mn|mi",
 )
 _DAY_AND_MONTH = re.compile(r"^(\d{1,2})([-/.])(\d{1,2})[-/.](\d{4}|\d\d)(?!\d)[ T,_]*(.*)")
-_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?[-+]\d")
+_OFFSET = re.compile(r"[:T]\d\d+(?:\.\d+)? ?[-+]\d")
 _NAT = np.datetime64("NaT", "s")
 
 
@@ -127,11 +127,7 @@ def parse_times(
     first = next((word for word in text if word), "")
     if _DAY_AND_MONTH.match(first):
         return _day_and_month(text, place, day_first, usual, seconds)
-    if (
-        re.search(r"(?<=\d)(Z| ?[-+]\d\d:?\d\d)$", first)
-        and ":" in first
-        and not first.endswith(("Z", "00:00"))
-    ):
+    if _OFFSET.search(first) and not first.endswith("00:00"):
         note(f"{place}: times with an offset are brought to UTC.")
     time = _iso(text, place)
     with warnings.catch_warnings(action="ignore"):

@@ -22,9 +22,10 @@ def test_one_odd_time_among_plain_ones(word, expected):
     assert times.astype(str).tolist() == ["2020-01-31T01:00:00", expected, "2020-02-01T01:00:00"]
 
 
+@pytest.mark.parametrize("clock", ["06:00", "0600", "06"])
 @pytest.mark.parametrize(("offset", "hour"), [("+01:00", "05"), ("-0500", "11"), (" +01", "05")])
-def test_an_offset_holds_for_its_own_time_alone(offset, hour):
-    words = ["2020-01-31 01:00", f"2020-01-31T06:00{offset}", "2020-02-01 01:00"]
+def test_an_offset_holds_for_its_own_time_alone(clock, offset, hour):
+    words = ["2020-01-31 01:00", f"2020-01-31T{clock}{offset}", "2020-02-01 01:00"]
     with pytest.warns(rm.ResourceMapWarning, match="taken as UTC"):
         times = parse_times(pd.Series(words), "file").astype(str).tolist()
     assert times == ["2020-01-31T01:00:00", f"2020-01-31T{hour}:00:00", "2020-02-01T01:00:00"]
