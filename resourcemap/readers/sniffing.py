@@ -123,20 +123,16 @@ def _first_data_row(rows: list[list[str]], usual: int, filling: float) -> int:
 
 def _is_header(row: list[str], data: list[str]) -> bool:
     """Whether `row` has words, and no numbers, over most of the values of `data`."""
+    if cells.are_units(row):  # dashes and ones are units, but not beside a value or a row's label
+        return not any(
+            cell != "1" and cells.is_value(cell, points=column == 0)
+            for column, cell in enumerate(row)
+        )
     over = [name for name, cell in zip(row, data, strict=False) if cells.is_value(cell)]
-    if cells.are_units(row):
-        return _is_units(row)
     words = [
         name for name in over if not cells.is_missing(name) and not cells.is_value(name, False)
     ]
     return 2 * len(words) > sum(map(cells.is_value, data))
-
-
-def _is_units(row: list[str]) -> bool:
-    """Dashes and ones are units, but not beside another value or a matrix's label."""
-    return cells.are_units(row) and not any(
-        cell != "1" and cells.is_value(cell, points=column == 0) for column, cell in enumerate(row)
-    )
 
 
 def header_row(rows: list[list[str]], first: int) -> int | None:
