@@ -70,6 +70,11 @@ def note(message: str) -> None:
         remarks.add("note", message)
 
 
+def idle(key: str, reason: str) -> None:
+    """Warn of a key or option that was given and changes nothing."""
+    warn(f"{key} has no effect: {reason}. Leave it out.")
+
+
 def progress(message: str) -> None:
     """Say what is being done, where someone is watching."""
     for remarks in _listeners.get():

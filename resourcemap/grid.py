@@ -164,11 +164,22 @@ class Grid:
             column = column + (up[1] * (x - here[0]) - up[0] * (y - here[1])) / area
         return row, column
 
-    def holds(self, row: Array, column: Array) -> Array:
-        """Whether each fractional position is on the grid. A node on its edge is."""
-        rows, columns = self.shape
-        inside = (row >= -_EDGE) & (row <= rows - 1 + _EDGE)
-        return inside & (column >= -_EDGE) & (column <= columns - 1 + _EDGE)
+    def place(self, row: Array, column: Array) -> tuple[Array, Array]:
+        """The longitude and latitude of fractional positions."""
+        if self.crs is None:
+            return self.plane.to_lonlat(*bilinear(np.stack(self.metres), row, column))
+        x, y = (
+            np.interp(at, np.arange(len(axis)), axis)
+            for at, axis in ((column, self.x), (row, self.y))
+        )
+        lon, lat = transform(self._from_degrees, x, y, "INVERSE")
+        return difference(lon, 0), lat
+
+    def holds(self, row: Array, column: Array, margin: float = 0.0) -> Array:
+        """Whether each fractional position is on the grid, or within `margin` cells of it."""
+        (rows, columns), edge = self.shape, _EDGE + margin
+        inside = (row >= -edge) & (row <= rows - 1 + edge)
+        return inside & (column >= -edge) & (column <= columns - 1 + edge)
 
     def require(self, lon: ArrayLike, lat: ArrayLike, what: str) -> tuple[Array, Array]:
         """Like `locate`, but refuse places off the grid, naming them as `what`."""

@@ -2,8 +2,9 @@
 
     python scripts/benchmark.py DATA [PART...]
 
-DATA is the folder of real sample files. The parts are `readers`, `wakes`, `sweeps` and `scale`;
-by default all. `scale` writes 5 GB to the temporary folder. A missed aim gives exit status 1.
+DATA is the folder of real sample files. The parts are `readers`, `wakes`, `sweeps`, `sites` and
+`scale`; by default all.
+`scale` writes 5 GB to the temporary folder. A missed aim gives exit status 1.
 """
 
 import importlib
@@ -12,7 +13,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PARTS = ("readers", "wakes", "sweeps", "scale")
+PARTS = ("readers", "wakes", "sweeps", "sites", "scale")
 _ONE_THREAD = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 

@@ -2,10 +2,15 @@ import json
 import os
 from pathlib import Path
 
+import pyogrio
 import pytest
+import rasterio
+import shapely
 from hypothesis import settings
+from pyproj import Transformer
 
-from tests.helpers import EXAMPLE, ROOT, succeeds
+import resourcemap as rm
+from tests.helpers import EXAMPLE, ROOT, small_scenario, succeeds
 
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -50,3 +55,38 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Run the small scenario on some winds, with keys replaced; `__` stands for a dot."""
+
+    def run(winds=None, **keys):
+        overrides = {key.replace("__", "."): value for key, value in keys.items()}
+        return rm.run(rm.load_scenario(small_scenario(tmp_path, winds), overrides))
+
+    return run
+
+
+@pytest.fixture
+def vector(tmp_path):
+    def vector(name, shape, crs="EPSG:4326"):
+        move = Transformer.from_crs(4326, crs, always_xy=True).transform
+        wkb = shapely.to_wkb([shapely.transform(shape, move, interleaved=False)])
+        pyogrio.raw.write(tmp_path / name, wkb, [], [], crs=crs, geometry_type=shape.geom_type)
+        return name
+
+    return vector
+
+
+@pytest.fixture
+def raster(tmp_path):
+    def raster(name, values, crs="EPSG:4326", west=-71.59):
+        place = {"crs": crs, "transform": rasterio.Affine(0.02, 0, west, 0, -0.02, 41.09)}
+        with rasterio.open(
+            tmp_path / name, "w", "GTiff", 6, 5, 1, dtype="float32", **place
+        ) as file:
+            file.write(values[::-1], 1)
+        return name
+
+    return raster

@@ -21,6 +21,7 @@ SCENARIOS = ROOT / "scenarios"
 EXAMPLE, PAPER = SCENARIOS / "block-island.toml", SCENARIOS / "block-island-paper.toml"
 TAB = SCENARIOS / "roses" / "44025-2025.tab"
 PLACE = {"lon": -71.58, "lat": 41.0}
+TURBINE = {"rated_power": 3000, "diameter": 100, "hub_height": 80}
 AWKWARD_NAMES = ("<b>A</b>", "=1+1", "$x_1", "$x_1$ \\frac", "</script><script>x=1</script>")
 
 
@@ -70,6 +71,31 @@ def series_csv(records, start="2020-01-01", step="h"):
         f"{time},{speed},{whence}\n" for time, (speed, whence) in zip(times, records, strict=True)
     )
     return "time,speed (m/s),direction\n" + "".join(rows)
+
+
+def steady_tab(speed, direction=0, height=10):
+    """A .tab whose wind has one speed, to 0.001 m/s, and comes from one degree."""
+    only = " ".join("100" if degree == direction else "0" for degree in range(360))
+    bins = f"{speed - 0.001}{' 0' * 360}\n{speed + 0.001} {only.replace('100', '1000')}"
+    return f"steady\n41.0 -71.58 {height}\n360 1 0\n{only}\n{bins}\n"
+
+
+def generic_gwh(speed, rated=3000, density=1.225):
+    """A year of the generic turbine with a 100 m rotor at a steady speed, by hand."""
+    speed = np.asarray(speed, float)
+    power = np.minimum(0.45 * density / 2 * np.pi * 50**2 * speed**3 / 1000, rated)
+    return np.where((speed >= 3) & (speed <= 25), power, 0) * 8760 / 1e6
+
+
+def summary_of(study):
+    from resourcemap.study.run_files import _summary
+
+    return _summary(study._outcome, [])
+
+
+def said(remarks, *phrases):
+    """Whether one of some warnings or notes holds all the phrases."""
+    return any(all(phrase in remark for phrase in phrases) for remark in remarks)
 
 
 def model(directions=range(0, 360, 45), speeds=8.0, repeats=3, alpha=0.1, pattern=None):

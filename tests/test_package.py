@@ -114,4 +114,4 @@ def test_what_format_version_1_stored_still_opens(tmp_path):
 
 def test_a_later_format_is_refused(write):
     with pytest.raises(rm.InputError, match="Upgrade resourcemap"):
-        rm.load_scenario(write("later.toml", "format_version = 2"))
+        rm.load_scenario(write("later.toml", "format_version = 3"))

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -71,9 +72,25 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")  # a console's code page may lack a name's letters
     try:
         with listening(Remarks(echo=_say)):
-            app(arguments, prog_name="resourcemap")
+            try:
+                app(arguments, prog_name="resourcemap")
+            finally:
+                sys.stdout.flush()
     except InputError as error:
         _say(f"error: {error}")
         sys.exit(2)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
+        _silence_output()
+    except OSError as error:
+        _say(
+            f"error: {error.filename or 'the output'}: cannot be written or read"
+            f" ({error.strerror or error}). Free some space, or check the path and its permissions."
+        )
+        _silence_output()
+        sys.exit(2)
+
+
+def _silence_output() -> None:
+    """Or Python would try again to write what is left, and complain as it exits."""
+    with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -36,18 +36,16 @@ def command(
     from resourcemap.report.columns import shown
     from resourcemap.study.mast_files import answer, write_mast
     from resourcemap.study.masts import study_mast
-    from resourcemap.writers.staging import require_folder
+    from resourcemap.writers.staging import require_folder, writing_into
 
     require_folder(output)
     reading = Reading(reference_speed, reference_direction, day_first=day_first)
-    study = study_mast(
-        files, sensors or [], log, reference or [], reading, sectors, shear_threshold
-    )
-    write_mast(
-        study,
-        output,
-        list(expand([*files, *(sensors or ()), *(reference or ()), *([log] if log else [])])),
-    )
+    with writing_into(output, "mast"):
+        study = study_mast(
+            files, sensors or [], log, reference or [], reading, sectors, shear_threshold
+        )
+        inputs = [*files, *(sensors or ()), *(reference or ()), *([log] if log else [])]
+        write_mast(study, output, list(expand(inputs)))
     keys = (
         "sensor",
         "height",

@@ -23,7 +23,9 @@ def command(
     ] = None,
     period: options.Period = None,
     calm: Annotated[float, Option(help="Speeds up to this, in m/s, count as calm.")] = 0,
-    bin_width: Annotated[float, Option(help="Of a record's speed bins, in m/s.")] = 1,
+    bin_width: Annotated[
+        float | None, Option(help="Of a record's speed bins, in m/s; by default 1.")
+    ] = None,
     to_height: Annotated[
         float | None, Option(help="Raise it to this height in m, with --alpha.")
     ] = None,
@@ -48,19 +50,21 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Make a wind rose from records or a table."""
+    from resourcemap.climate.binning import as_recorded
     from resourcemap.climate.shear import raised
     from resourcemap.climate.weibull import fit
     from resourcemap.readers.paths import expand
     from resourcemap.readers.roses import Binning, load_rose
     from resourcemap.readers.wind_columns import Reading
     from resourcemap.study.rose_files import rose_summary, rose_text, write_rose
+    from resourcemap.writers.staging import writing_into
     from resourcemap.writers.tables import json_text
 
     if (to_height is None) != (alpha is None):
         raise InputError(
             "raising a rose needs both --to-height and --alpha. Over the sea, alpha is near 0.11."
         )
-    with listening() as remarks:
+    with listening() as remarks, writing_into(output, "rose"):
         rose = load_rose(
             files,
             Reading(speed_column, direction_column, unit, sheet, day_first, height, weibull_k),
@@ -72,17 +76,19 @@ def command(
                 calm,
                 bin_width,
                 usual_sectors=12,
+                usual_bin_width=1,
             ),
         )
+        own = as_recorded(rose)
         if to_height is not None and alpha is not None:
-            rose = raised(rose, to_height, options.numbers(alpha, "--alpha"))
-        fitted = fit(rose)
+            exponents = options.numbers(alpha, "--alpha")
+            rose, own = (raised(each, to_height, exponents) for each in (rose, own))
         if output:
-            write_rose(rose, fitted, output, list(expand(files)))
-    summary = rose_summary(rose, fitted)
+            write_rose(rose, fit(rose), output, list(expand(files)))
+    summary = rose_summary(own, fit(own), rose)
     print(
         json_text(summary | {"warnings": remarks.warnings, "notes": remarks.notes})
         if as_json
-        else rose_text(rose, summary),
+        else rose_text(own, summary),
         end="",
     )

@@ -16,11 +16,11 @@ def command(
     from resourcemap.study.outcome import point_table, ranking_shown, verdict
     from resourcemap.study.run_files import write_run
     from resourcemap.study.running import carry_out
-    from resourcemap.writers.staging import require_folder
+    from resourcemap.writers.staging import require_folder, writing_into
 
     loaded = options.scenario_with(scenario, settings)
     require_folder(output)
-    with computing(scheduler, workers):
+    with writing_into(output, "run"), computing(scheduler, workers):
         outcome = carry_out(loaded)
         write_run(outcome, output)
     if outcome.points:

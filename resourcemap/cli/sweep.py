@@ -29,12 +29,12 @@ def command(
     from resourcemap.study.loading import split_values
     from resourcemap.study.sweep_files import overview, write_sweep
     from resourcemap.study.sweeping import sweep
-    from resourcemap.writers.staging import require_folder
+    from resourcemap.writers.staging import require_folder, writing_into
 
     loaded = options.scenario_with(scenario, settings)
     values = {key: split_values(text) for key, text in options.pairs(vary, "--vary").items()}
     require_folder(output)
-    with computing(scheduler, workers):
+    with writing_into(output, "sweep"), computing(scheduler, workers):
         result = sweep(loaded, roses or [], values, split, maps)
         write_sweep(result, output)
     print(shown(overview(result)))

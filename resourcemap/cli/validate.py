@@ -39,17 +39,17 @@ def command(
     from resourcemap.study.computing import computing
     from resourcemap.study.validating import validate
     from resourcemap.study.validation_files import TABLES, answer, write_validation
-    from resourcemap.writers.staging import require_folder
+    from resourcemap.writers.staging import require_folder, writing_into
 
     loaded = options.scenario_with(scenario, settings)
     places = [options.numbers(text, "--at", 3) for text in at or ()]
     files = [*(hindcast or ()), *(observed or ())]
     require_folder(output)
-    with computing(scheduler, workers):
+    with writing_into(output, "validate"), computing(scheduler, workers):
         result = validate(
             loaded, hindcast or [], options.dates(hold_out, "--hold-out"), observed or [], places
         )
-    write_validation(result, output, list(expand(files)) if files else [])
+        write_validation(result, output, list(expand(files)) if files else [])
     for key, (title, _) in TABLES.items():
         if result.tables.get(key) and key != "scaling_events":
             print(title, shown(pd.DataFrame(result.tables[key])), sep="\n", end="\n\n")

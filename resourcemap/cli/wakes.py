@@ -66,6 +66,7 @@ def command(
     from resourcemap.readers.turbines import read_turbine
     from resourcemap.study.one_farm import at_hub, farm_text, study_farm, write_farm
     from resourcemap.wakes.energy import PAPER_MODELS, Wakes
+    from resourcemap.writers.staging import writing_into
     from resourcemap.writers.tables import json_text
 
     by_model: dict[str, dict[str, float]] = {}
@@ -76,7 +77,7 @@ def command(
         name: options.numbers(value, "--loss", 1)[0]
         for name, value in options.pairs(losses, "--loss").items()
     }
-    with listening() as remarks:
+    with listening() as remarks, writing_into(output, "wakes"):
         wakes = Wakes(tuple(dict.fromkeys(models or PAPER_MODELS)), turbulence, rotor, by_model)
         curve = read_turbine(
             turbine,
@@ -87,7 +88,8 @@ def command(
         )
         wind = at_hub(read_rose(rose, height=rose_height), curve, alpha)
         study = study_farm(read_layout(one_file(layout), crs), curve, wind, wakes, others, sectors)
+        inputs = [layout, *expand(rose), *([turbine] if turbine else [])]
     said = {"warnings": remarks.warnings, "notes": remarks.notes}
     if output:
-        write_farm(study, said, output, [layout, *expand(rose), *([turbine] if turbine else [])])
+        write_farm(study, said, output, inputs)
     print(json_text(study.summary | said) if as_json else farm_text(study), end="")

@@ -1,13 +1,14 @@
 """From a record to a rose, with no cap on speed and no comb from rounded values."""
 
+import calendar
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from resourcemap import compass
-from resourcemap.climate.rose import Rose, check_sectors
-from resourcemap.climate.series import Series
+from resourcemap.climate.rose import AIR_DENSITY, Rose, check_sectors
+from resourcemap.climate.series import LEAST_DAYS, Series
 from resourcemap.compass import Array
 from resourcemap.errors import InputError, note, warn
 
@@ -17,17 +18,26 @@ _ENOUGH = 30
 _STILL = 0.02
 
 
-def binned(series: Series, sectors: int, bin_width: float = 0.5, calm: float = 0.0) -> Rose:
-    """The rose of a record, weighted by time. Speeds of `calm` m/s or less have no direction."""
+def binned(
+    series: Series,
+    sectors: int,
+    bin_width: float = 0.5,
+    calm: float = 0.0,
+    otherwise: Array | None = None,
+) -> Rose:
+    """The rose of a record, weighted by time. Speeds of `calm` m/s or less have no direction.
+
+    `otherwise` gives the sectors' frequencies where the record has no direction at all.
+    """
     check_sectors(sectors)
     if not 0.05 <= bin_width <= 25 or not calm >= 0:
         raise InputError("the bin width must be 0.05 to 25 m/s, and the calm threshold 0 or more.")
     valid = np.isfinite(series.speed)
     speed, direction = series.speed[valid], series.direction[valid]
-    weight = series.weight[valid] / series.weight[valid].sum()
+    weight = series.share[valid] / series.share[valid].sum()
     still = speed <= calm
     aimed = ~still & np.isfinite(direction)
-    if not aimed.any():
+    if not aimed.any() and otherwise is None:
         cause = "only calms" if still.all() else "no valid direction"
         raise InputError(
             f"{series.name}: holds {cause}, so it makes no rose. "
@@ -44,7 +54,7 @@ def binned(series: Series, sectors: int, bin_width: float = 0.5, calm: float = 0
     first, third = (np.bincount(arcs, m[aimed], len(to_sectors)) @ to_sectors for m in moments)
 
     # Calms and speeds without a direction follow the others, so the rose keeps the record's mean.
-    share = frequency.sum(axis=1) / frequency.sum()
+    share = frequency.sum(axis=1) / frequency.sum() if aimed.any() else np.asarray(otherwise)
     frequency += np.outer(share, np.bincount(bins[~aimed], weight[~aimed], len(to_bins)) @ to_bins)
     calms = float(weight[still].sum())
     return Rose(
@@ -60,6 +70,7 @@ def binned(series: Series, sectors: int, bin_width: float = 0.5, calm: float = 0
         height=series.height,
         series=series,
         records=len(series.speed),
+        calm_threshold=calm,
     )
 
 
@@ -81,22 +92,49 @@ def remark_on(series: Series, calm: float) -> None:
         )
 
 
-def remark_on_months(name: str, months: Array) -> None:
-    """Warn where a record that should stand for a year lacks calendar months."""
-    missing = 12 - np.count_nonzero(np.bincount(months, minlength=13))
-    if missing:
-        warn(
-            f"{name}: {missing} of the 12 calendar months are missing, so the mean is not an annual"
-            " one. Add the other months, or correct it against a long record with `mast`."
+def remark_on_months(series: Series, whole_year: bool = True) -> None:
+    """Say what weighting the calendar months changes, and which of a `whole_year` are lacking."""
+    own = replace(series, annual=False)
+    if series.annual and abs(series.mean(3) - own.mean(3)) > 0.005 * own.mean(3):
+        note(
+            f"{series.name}: its calendar months are not equally well covered, so each is given its"
+            f" share of the year. That makes the mean speed {series.mean():.2f} m/s and the power"
+            f" density {AIR_DENSITY / 2 * series.mean(3):.0f} W/m², where the record's own are"
+            f" {own.mean():.2f} and {AIR_DENSITY / 2 * own.mean(3):.0f}."
         )
+    days = series.days_by_month
+    mend = "Add the other months, or correct it against a long record with `mast`."
+    if whole_year and (missing := np.count_nonzero(days == 0)):
+        warn(
+            f"{series.name}: {missing} of the 12 calendar months are missing, so the mean is not an"
+            f" annual one. {mend}"
+        )
+    elif whole_year and (thin := np.flatnonzero(days < LEAST_DAYS)).size:
+        warn(
+            f"{series.name}: has under {LEAST_DAYS} days of data in"
+            f" {', '.join(calendar.month_name[m + 1] for m in thin.tolist())}, too few to stand for"
+            f" a month, so the mean is not quite an annual one. {mend}"
+        )
+
+
+def rebinned(rose: Rose, series: Series) -> Rose:
+    """Another record, binned and placed as `rose` is. With no directions it takes the rose's."""
+    width = float(rose.edges[-1] - rose.edges[-2])
+    made = binned(series, rose.sectors, width, rose.calm_threshold, rose.sector_frequency)
+    return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height)
 
 
 def part_of(rose: Rose, keep: Array, name: str) -> Rose:
     """The rose of some rows of the record behind `rose`."""
     assert rose.series is not None
-    part = replace(rose.series.rows(keep), name=name)
-    made = binned(part, rose.sectors, float(rose.edges[-1] - rose.edges[-2]))
-    return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height)
+    return rebinned(rose, replace(rose.series.rows(keep), name=name))
+
+
+def as_recorded(rose: Rose) -> Rose:
+    """The rose with each month counting for as long as it was recorded."""
+    if rose.series is None or not rose.series.annual:
+        return rose
+    return replace(rebinned(rose, replace(rose.series, annual=False)), records=rose.records)
 
 
 def _direction_codes(direction: Array, sectors: int) -> tuple[Array, Array]:
@@ -110,7 +148,9 @@ def _direction_codes(direction: Array, sectors: int) -> tuple[Array, Array]:
     share = np.bincount(codes) / len(codes)
     width = np.where(values == values.round(), 1.0, 1e-3)
     # A record may mix steps, as when a station changed its reports: hence shares well under 1.
-    for step, slack, least in ((5, 0, 0.9), (10, 0, 0.3), (22.5, 0.5, 0.6), (45, 0, 0.95)):
+    # Half of a record in fives falls on tens by chance.
+    tens = 0.65 if share[values % 5 == 0].sum() >= 0.9 else 0.3
+    for step, slack, least in ((5, 0, 0.9), (10, 0, tens), (22.5, 0.5, 0.6), (45, 0, 0.95)):
         nearest = (values / step).round() * step
         on = np.abs(values - nearest) <= slack + 1e-6
         if share[on].sum() >= least and on.sum() >= min(12, 270 / step):
@@ -123,7 +163,7 @@ def _speed_codes(speed: Array, width: float) -> tuple[Array, Array, Array]:
     codes, values = pd.factorize(speed)
     rounded = len(speed) >= max(_ENOUGH, 4 * len(values)) and 8 <= len(values) <= 1000
     half = float(np.median(np.diff(np.sort(values)))) / 2 if rounded else 0.0
-    edges = np.arange(int((values.max() + half) / width + 1e-9) + 2) * width
+    edges = np.arange(int((values.max() + half) / width + 1e-9) + 2) * float(width)
     if np.mean(speed == 0) > 0.001:
         edges = np.insert(edges, 1, _STILL)
     if not rounded:

@@ -44,6 +44,8 @@ class Rose:
     series: Series | None = None
     """The record that was binned, where there is one."""
     records: int = 0
+    calm_threshold: float = 0.0
+    """The speed up to which the record's rows counted as calm."""
 
     @classmethod
     def from_table(

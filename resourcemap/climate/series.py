@@ -18,6 +18,9 @@ SEASONS = {
     "autumn": (9, 10, 11),
 }
 SECONDS_A_YEAR = 8766 * 3600
+MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+LEAST_DAYS = 7
+"""A calendar month with less data than this counts in proportion, lest one gale stand for it."""
 _NEIGHBOURS = 12
 
 
@@ -37,6 +40,8 @@ class Series:
     """Seconds that each row stands for; filled by `joined`."""
     records: int = 0
     """Rows read, with any repeats."""
+    annual: bool = False
+    """Whether it stands for a year, so that each calendar month counts by its length."""
 
     def rows(self, keep: Array) -> "Series":
         return replace(
@@ -62,6 +67,24 @@ class Series:
     @cached_property
     def years(self) -> Array:
         return self.times("choosing years").astype("datetime64[Y]").astype(int) + 1970
+
+    @cached_property
+    def days_by_month(self) -> Array:
+        """The days of data in each calendar month, over all the years."""
+        return np.bincount(self.months - 1, self.weight, 12) / 86400
+
+    @cached_property
+    def share(self) -> Array:
+        """Each row's share of the whole: of the record's own time, or if `annual` of a year."""
+        weight = self.weight
+        if self.annual and self.time is not None:
+            per_day = MONTH_DAYS / np.maximum(self.days_by_month, LEAST_DAYS)
+            weight = weight * per_day[self.months - 1]
+        return weight / weight.sum()
+
+    def mean(self, power: int = 1) -> float:
+        """Of the speed to a power, with each row at its `share`."""
+        return float(np.nan_to_num(self.speed) ** power @ self.share)
 
     def season(self, name: str) -> tuple[int, ...]:
         """The months of a season where this record was made."""

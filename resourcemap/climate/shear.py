@@ -38,16 +38,28 @@ def raised(rose: Rose, height: float, alpha: Alpha) -> Rose:
             f"{rose.name}: raising a rose needs its own height and a new one, both above zero. "
             "Give them in metres."
         )
-    factors = (height / rose.height) ** exponents(alpha, rose.sectors)
+    count = np.size(alpha)
+    factors = (height / rose.height) ** exponents(alpha, max(count, 1))
     width = rose.edges[-1] - rose.edges[-2]
-    series, edges = rose.series, None
+    series, edges = rose.series, rose.edges * factors.max()
     if np.ptp(factors) > 1e-9 or series is not None:
         top = np.arange(rose.edges[-1], rose.edges[-1] * factors.max(), width) + width
         edges = np.append(rose.edges, top)
+    # The exponents' sectors start from north, and may cut across the rose's own.
+    shares = compass.sector_shares(rose.sectors, rose.offset, count)
+    pieces = [(shares[:, i], rose.scaled(factor, edges)) for i, factor in enumerate(factors)]
+    mean_factor = shares @ factors @ rose.sector_frequency
     if series is not None:
-        sector = compass.sector_of(np.nan_to_num(series.direction), rose.sectors)
-        by_row = np.where(
-            np.isnan(series.direction), factors @ rose.sector_frequency, factors[sector]
-        )
+        sector = compass.sector_of(np.nan_to_num(series.direction), count)
+        by_row = np.where(np.isnan(series.direction), mean_factor, factors[sector])
         series = replace(series, speed=series.speed * by_row, height=height)
-    return replace(rose.scaled(factors, edges), height=height, series=series)
+    return replace(
+        rose,
+        frequency=np.sum([share[:, None] * piece.frequency for share, piece in pieces], axis=0),
+        edges=edges,
+        first=rose.first * (shares @ factors),
+        third=rose.third * (shares @ factors**3),
+        calm_speed=rose.calm_speed * float(mean_factor),
+        height=height,
+        series=series,
+    )

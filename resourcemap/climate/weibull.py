@@ -67,9 +67,9 @@ def fit(rose: Rose) -> Fit:
     if series is None:
         return Fit(*_likeliest(middles(rose.edges), rose.frequency.sum(axis=0)), 0.0)
     moving = series.speed > 0
-    still = float(1 - series.weight[moving].sum() / series.weight.sum())
+    still = float(1 - series.share[moving].sum() / series.share.sum())
     codes, speeds = pd.factorize(np.maximum(series.speed[moving].round(2), 0.01))
-    weight = series.weight[moving]
+    weight = series.share[moving]
     a, k = _likeliest(speeds, np.bincount(codes, weight))
 
     # The asymptotic covariance of (ln A, ln k) for n rows, from the Fisher information.

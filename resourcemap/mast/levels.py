@@ -34,7 +34,7 @@ class Level:
             record.lon,
             record.lat,
         )
-        return replace(whole, weight=valid * record.step * 3600).rows(valid)
+        return replace(whole, weight=valid * record.step * 3600, annual=True).rows(valid)
 
 
 def levels_of(record: Record, flags: Flags) -> list[Level]:

@@ -11,6 +11,9 @@ from resourcemap.compass import Array
 from resourcemap.errors import InputError, note, warn
 
 _LEAST_PAIRS = 50
+LEAST_OVERLAP, SHORT_OVERLAP = 28, 180
+"""Days in common under which a correction is refused, and warned of."""
+_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _LAGS = range(-14, 15)
 
 
@@ -29,7 +32,7 @@ class Correction:
 
     @property
     def mean_speed(self) -> float:
-        return float(np.average(np.nan_to_num(self.series.speed), weights=self.series.weight))
+        return self.series.mean()
 
     @property
     def held_out_error(self) -> float | None:
@@ -39,7 +42,14 @@ class Correction:
 
 def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
     """The variance-ratio method, which keeps the spread of speeds, and so the power."""
-    pairs, lag = _paired(mast, reference)
+    period = max(_step(mast), _step(reference), _HOUR)
+    if period > _DAY:
+        raise InputError(
+            f"{reference.name}: it or the mast has a step of {period / _DAY:.3g} days, too long to"
+            " show the spread of speeds. Give records that are daily or finer."
+        )
+    pairs, lag = _paired(mast, reference, period)
+    _check_overlap(reference.name, len(pairs) * (period / _DAY))
     pairs["sector"] = _sector(pairs["reference_direction"].to_numpy(), sectors)
     fits = _fits(pairs, sectors)
     sector = _sector(reference.direction, sectors)
@@ -47,7 +57,10 @@ def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
     series = replace(
         reference, name=f"{mast.name}, long term", height=mast.height, lon=mast.lon, lat=mast.lat,
         speed=_predict(fits, reference.speed, sector), direction=(reference.direction + veer) % 360,
+        annual=True,
     )  # fmt: skip
+    if period > _HOUR and _step(mast) < period:
+        series = _with_gusts_and_lulls(series, mast, period)
     daily = pairs.groupby(pairs.index.floor("D"))[["mast", "reference"]].mean()
     correlation, daily_correlation = (
         float(table["mast"].corr(table["reference"])) if len(table) > 2 else np.nan
@@ -74,6 +87,63 @@ def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
     )
 
 
+def _step(series: Series) -> pd.Timedelta:
+    return pd.Timedelta(seconds=float(np.median(series.weight[series.weight > 0])))
+
+
+def _check_overlap(name: str, days: float) -> None:
+    if days < LEAST_OVERLAP:
+        raise InputError(
+            f"{name}: shares only {days:.0f} days with the mast, which is a few spells of weather"
+            f" and no climate. Give records with at least {LEAST_OVERLAP} days in common, and"
+            " better a year."
+        )
+    if days < SHORT_OVERLAP:
+        warn(
+            f"{name}: shares only {days:.0f} days with the mast, so the fit has not seen every"
+            " season, and the long-term mean may be several per cent out. A year is usual."
+        )
+
+
+def _with_gusts_and_lulls(means: Series, mast: Series, period: pd.Timedelta) -> Series:
+    """Means over `period`, each given the course of a measured period of about the same wind.
+
+    A day's mean hides the wind's rise and fall within it, which holds a tenth of the power.
+    """
+    step = max(_step(mast), _HOUR)
+    fine = _averaged(mast, step, "mast")
+    start = fine.index.floor(period)
+    speed, direction = (
+        fine.groupby([start, (fine.index - start) // step])[name].first().unstack()
+        for name in ("mast", "mast_direction")
+    )
+    whole = (speed.count(axis=1) >= 0.8 * speed.shape[1]) & (speed.mean(axis=1) > 0)
+    order = speed[whole].mean(axis=1).sort_values()
+    courses = speed.loc[order.index].div(order, axis=0).fillna(1).to_numpy()
+    east, north = compass.components(1.0, direction.loc[order.index].to_numpy())
+    heading = compass.direction_from(np.nansum(east, axis=1), np.nansum(north, axis=1))
+    swings = np.nan_to_num(
+        compass.difference(direction.loc[order.index].to_numpy(), heading[:, None])
+    )
+    means = means.rows(np.isfinite(means.speed))
+    # The nearest few in turn, so that no one period stands for all the strongest winds.
+    like = np.searchsorted(order.to_numpy(), means.speed).clip(2, len(order) - 3)
+    like = (like + np.arange(len(like)) % 5 - 2).clip(0, len(order) - 1)
+    starts = pd.DatetimeIndex(means.times("long-term correction")).floor(period).to_numpy()
+    times = starts[:, None] + speed.columns.to_numpy() * step.to_timedelta64()
+    note(
+        f"the reference has a step of {period / _HOUR:g} hours, so the wind's course within each"
+        " step is taken from the mast's own steps of like speed."
+    )
+    return replace(
+        means,
+        time=times.ravel().astype("datetime64[s]"),
+        speed=(means.speed[:, None] * courses[like]).ravel(),
+        direction=(means.direction[:, None] + swings[like]).ravel() % 360,
+        weight=np.repeat(means.weight / speed.shape[1], speed.shape[1]),
+    )
+
+
 def _sector(direction: Array, sectors: int) -> Array:
     """With one more sector for no direction, which takes the fit of all."""
     return np.where(
@@ -81,26 +151,19 @@ def _sector(direction: Array, sectors: int) -> Array:
     )
 
 
-def _paired(mast: Series, reference: Series) -> tuple[pd.DataFrame, float]:
-    """Means over the longer of the two steps, at the shift of clocks that correlates best."""
-    steps = [float(np.median(series.weight[series.weight > 0])) for series in (mast, reference)]
-    period = pd.Timedelta(seconds=max(*steps, 3600))
+def _averaged(series: Series, period: pd.Timedelta, name: str) -> pd.DataFrame:
+    """Speed and direction over each period that is at least four fifths there."""
+    east, north = compass.components(1.0, series.direction)
+    frame = pd.DataFrame({name: series.speed, "east": east, "north": north})
+    groups = frame.groupby(pd.DatetimeIndex(series.times("long-term correction")).floor(period))
+    means = groups.mean()[groups[name].count() * (_step(series) / period) >= 0.8]
+    direction = compass.direction_from(means["east"], means["north"].to_numpy())
+    return pd.DataFrame({name: means[name], f"{name}_direction": direction})
 
-    def averaged(series: Series, step: float, name: str) -> pd.DataFrame:
-        east, north = compass.components(1.0, series.direction)
-        frame = pd.DataFrame({name: series.speed, "east": east, "north": north})
-        groups = frame.groupby(pd.DatetimeIndex(series.times("long-term correction")).floor(period))
-        means = groups.mean()[groups[name].count() * step >= 0.8 * period.total_seconds()]
-        return pd.DataFrame(
-            {
-                name: means[name],
-                f"{name}_direction": compass.direction_from(
-                    means["east"], means["north"].to_numpy()
-                ),
-            }
-        )
 
-    own, other = averaged(mast, steps[0], "mast"), averaged(reference, steps[1], "reference")
+def _paired(mast: Series, reference: Series, period: pd.Timedelta) -> tuple[pd.DataFrame, float]:
+    """Means over `period`, at the shift of clocks that correlates best."""
+    own, other = _averaged(mast, period, "mast"), _averaged(reference, period, "reference")
     shifts = [hours for hours in _LAGS if pd.Timedelta(hours=hours) % period == pd.Timedelta(0)]
     tries = {
         hours: own.join(other.shift(freq=pd.Timedelta(hours=hours)), how="inner")

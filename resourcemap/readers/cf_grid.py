@@ -10,7 +10,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from resourcemap.compass import Array, difference
-from resourcemap.errors import InputError, blaming
+from resourcemap.errors import InputError, blaming, idle
 from resourcemap.grid import WGS84, Grid, Window
 from resourcemap.readers import netcdf
 from resourcemap.readers.netcdf import Dataset, Variable, attribute, components, values
@@ -90,6 +90,11 @@ def layout_of(path: Path, dataset: Dataset, variable: Variable, crs_text: str | 
     x, y = (_axis(dataset, variable, name) for name in _AXES)
     if lon is not None and lat is not None and lon.ndim == lat.ndim == 1:
         if lon.dimensions != lat.dimensions:
+            if crs_text and crs and not crs.equals(WGS84, ignore_axis_order=True):
+                idle(
+                    f"the CRS {crs_text}",
+                    f"the grid in {path.parent} is one of longitude and latitude",
+                )
             return _from_axes(path, lon, lat, WGS84)
     elif crs and x is not None and y is not None and (crs_text or lon is None or lat is None):
         return _from_axes(path, x, y, crs)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, some, suggestion
+from resourcemap.errors import InputError, idle, note, some, suggestion
 from resourcemap.readers import netcdf
 from resourcemap.readers.cf_grid import Layout, layout_of
 from resourcemap.readers.netcdf import Choices, Dataset, Variable, attribute
@@ -68,6 +68,8 @@ def fields_of(path: Path, dataset: Dataset, choices: Choices) -> tuple[list[Fiel
             )
         except InputError as error:
             refusals += [str(error)] if role != "density" else []
+    if "density" in choices.variables and choices.variables["density"] not in dataset.variables:
+        note(f"{path}: has no variable {choices.variables['density']}, which is to be the density.")
     if not refusals and not fields:
         maps = [name for name, variable in dataset.variables.items() if variable.ndim >= 2]
         refusals.append(
@@ -116,6 +118,8 @@ def _field(
                 f"{path}: {variable.name} has the dimension {dimension}, which is neither time nor "
                 "a height in metres. Export one member, on heights above the ground."
             )
+    if level_dimension and role != "density" and choices.level:
+        idle("model.level", f"the winds in {path.parent} are on heights of their own")
     if not level_dimension and role != "density":
         levels = np.array([_single_height(path, dataset, variable, choices)])
     standard, units = attribute(variable, "standard_name"), attribute(variable, "units")

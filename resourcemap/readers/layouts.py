@@ -8,10 +8,11 @@ import shapely
 from pyproj import CRS, Transformer
 
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, blaming, note, some, warn
+from resourcemap.errors import InputError, blaming, idle, note, some, warn
 from resourcemap.grid import WGS84, Plane, transform
 from resourcemap.readers import cells
 from resourcemap.readers.cf_grid import parse_crs
+from resourcemap.readers.filters import rows_where
 from resourcemap.readers.table import Table, read_table
 from resourcemap.readers.vectors import is_vector, read_geometries
 
@@ -64,9 +65,14 @@ def read_layout(
             )
         x, y = shapely.get_coordinates(geometries).T
     else:
-        x, y, in_degrees = _columns(read_table(path).without_totals(), crs)
+        table = read_table(path, layer).without_totals()
+        x, y, in_degrees = _columns(rows_where(table, where) if where else table, crs)
         with blaming(path):
-            own = parse_crs(crs) if crs and not in_degrees else WGS84 if in_degrees else None
+            own = parse_crs(crs) if crs else None
+        if in_degrees and not (own and own.is_geographic):
+            if own:
+                idle(f"the CRS {crs}", f"{path} has columns of longitude and latitude")
+            own = WGS84
     if own is None:
         return Layout(path, x, y, False)
     if own.is_geographic and (np.abs(y).max() > 90 or np.abs(x).max() > 360):

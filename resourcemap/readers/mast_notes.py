@@ -21,7 +21,8 @@ _KINDS = {"wind_speed": "speed", "wind_direction": "direction", "air_temperature
 _ALWAYS = np.datetime64("1700-01-01", "s"), np.datetime64("2260-01-01", "s")
 
 
-def read_task43(path: Path) -> Declared:
+def read_task43(path: Path) -> tuple[Declared, dict[str, float]]:
+    """The sensors, and the station's `lon` and `lat` where it states them."""
     document = read_json(path)
     try:
         locations = document["measurement_location"]
@@ -35,9 +36,12 @@ def read_task43(path: Path) -> Declared:
             for point in locations[0]["measurement_point"]
             if point["measurement_type_id"] in _KINDS
         ]
-        return {
+        lon, lat = (locations[0].get(f"{key}_ddeg") for key in ("longitude", "latitude"))
+        place = {} if lon is None or lat is None else {"lon": float(lon), "lat": float(lat)}
+        sensors = {
             column: fields for point in points for column, fields in _point(path, point).items()
         }
+        return sensors, place
     except InputError:
         raise
     except (KeyError, TypeError, AttributeError, ValueError) as error:

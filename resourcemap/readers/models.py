@@ -9,7 +9,7 @@ import numpy as np
 
 from resourcemap import compass
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, blaming, note, some
+from resourcemap.errors import InputError, blaming, idle, note, some
 from resourcemap.readers import cf, netcdf, rams, rams_netcdf, revu, wrf
 from resourcemap.readers.netcdf import Choices, Found, Surface
 from resourcemap.readers.paths import Paths, expand, signature
@@ -98,6 +98,10 @@ def scan(paths: Paths, choices: Choices) -> list[Found]:
             f"{next(iter(files)).parent}: holds no netCDF or HDF5 model output. "
             "Point at RAMS .h5 files, WRF output or CF netCDF."
         )
+    if cf not in by_format:
+        for key, value in vars(choices).items():
+            if value:
+                idle(f"model.{key}", f"{next(iter(files))} is of a format that says so itself")
     return [found for reader, own in by_format.items() for found in reader.scan(own, choices)]
 
 

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from resourcemap.errors import InputError
+from resourcemap.writers.staging import is_earlier_result
+from resourcemap.writers.swapping import recover
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
@@ -24,12 +26,17 @@ def expand(paths: Paths) -> dict[Path, bool]:
     A name that exists is taken literally. A folder stands for the files in and below it.
     """
     files: dict[Path, bool] = {}
+    met: set[Path] = set()
     for given in listed(paths):
         path = Path(given).expanduser()
+        if (home := path if os.path.isdir(path) else path.parent) not in met:  # noqa: PTH112
+            met.add(home)
+            recover(home)
         if _exists(path) and not path.is_dir():
             files[path] = True
             continue
         found = [file for match in matches(path) for file in _files_in(match)]
+        found = [file for file in found if not is_earlier_result(file)]
         if not found:
             cause = "is an empty folder" if _exists(path) else "no such file or folder"
             raise InputError(f"{given}: {cause}. Check the path and its spelling.")

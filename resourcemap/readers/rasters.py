@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS
 
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, blaming, some, warn
+from resourcemap.errors import InputError, blaming, idle, some, warn
 from resourcemap.grid import Grid, Window, bilinear, covering, position_on
 from resourcemap.readers import netcdf
 from resourcemap.readers.cf_grid import layout_of, parse_crs
@@ -63,6 +63,8 @@ def read_raster(
 
     with blaming(path):
         if signature(path).startswith(_TIFF):
+            if layer:
+                idle(f"layer = {layer!r}", f"{path} is a GeoTIFF, whose first band is read")
             return _geotiff(path, crs, window)
         return _netcdf(path, crs, layer, window)
 

@@ -10,7 +10,7 @@ from scipy.special import gamma
 from resourcemap import compass
 from resourcemap.climate.rose import MOST_SECTORS, Rose, middles
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, blaming, note, some, warn
+from resourcemap.errors import InputError, blaming, idle, note, some, warn
 from resourcemap.readers import cells
 from resourcemap.readers.table import Table, read_table
 from resourcemap.readers.times import time_columns
@@ -37,7 +37,12 @@ def read_rose_table(table: Table, reading: Reading) -> Rose | None:
     speeds = [c for c in table.find(SPEED) if c not in (*frequency, *directions, *a)]
     with blaming(table.path):
         if not (frequency and directions and (speeds or (a and k))):
-            return _matrix(table, reading)
+            matrix = _matrix(table, reading)
+            if matrix is not None:
+                _own_distribution(table, reading)
+                if reading.speed_column or reading.direction_column:
+                    idle("naming a column", f"{table.path} is a matrix of speeds by direction")
+            return matrix
         calms = table.text(directions[0]).str.lower().str.startswith("calm").to_numpy(bool)
         calm = float(table.keeping(calms).strict(frequency[0]).sum())
         table = table.keeping(~calms)
@@ -60,6 +65,7 @@ def read_rose_table(table: Table, reading: Reading) -> Rose | None:
         column = a[0] if a and k else speeds[0]
         factor = reading.factor() or speed_factor(table.label(column)) or 1.0
         if a and k:
+            _own_distribution(table, reading)
             rose = sector_weibull(
                 direction, share, table.strict(column) * factor, table.strict(k[0])
             )
@@ -68,6 +74,7 @@ def read_rose_table(table: Table, reading: Reading) -> Rose | None:
             or len(speeds) > 1
             or table.frame[column].nunique() == 1
         ):
+            _own_distribution(table, reading)
             rose = _long_form(table, direction, speeds, share, factor)
         else:
             if reading.weibull_k is None:
@@ -85,6 +92,11 @@ def read_rose_table(table: Table, reading: Reading) -> Rose | None:
         records=len(share),
         height=height_in(table.names[column]),
     )
+
+
+def _own_distribution(table: Table, reading: Reading) -> None:
+    if reading.weibull_k is not None:
+        idle("the Weibull k (rose.weibull_k)", f"{table.path} has its own distribution of speeds")
 
 
 def _check_total(table: Table, total: float, column: int | None) -> None:

@@ -1,6 +1,6 @@
 """Station records and rose tables of any format, told apart by content."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from resourcemap.climate import binning
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series, joined, selected
-from resourcemap.errors import InputError, some, warn
+from resourcemap.errors import InputError, idle, some, warn
 from resourcemap.readers import masts, noaa
 from resourcemap.readers.models import is_model_file
 from resourcemap.readers.paths import Paths, expand
@@ -41,9 +41,10 @@ class Binning:
     months: Sequence[int] | None = None
     period: Sequence[str] | None = None
     calm: float = 0.0
-    bin_width: float = 0.5
+    bin_width: float | None = None
     usual_sectors: int = FINE_SECTORS
     """For a record, where `sectors` is not given."""
+    usual_bin_width: float = 0.5
 
 
 def read_rose(
@@ -57,7 +58,7 @@ def read_rose(
     months: Sequence[int] | None = None,
     period: Sequence[str] | None = None,
     calm: float = 0.0,
-    bin_width: float = 0.5,
+    bin_width: float | None = None,
     speed_column: str | None = None,
     direction_column: str | None = None,
     unit: str | None = None,
@@ -79,8 +80,14 @@ def read_rose(
 
 
 def load_rose(
-    files: Paths, reading: Reading, how: Binning, lon: float | None = None, lat: float | None = None
+    files: Paths,
+    reading: Reading,
+    how: Binning,
+    lon: float | None = None,
+    lat: float | None = None,
+    settle: Callable[[Series | Rose], dict[str, Any]] | None = None,
 ) -> Rose:
+    """`settle` may change the place and height that were read, before a season is chosen there."""
     height = reading.height
     if height is not None and not 0 < height <= 2000:
         raise InputError(f"the height {height:g} must be metres above the surface, over 0.")
@@ -95,21 +102,27 @@ def load_rose(
         for key, value in {"lon": lon, "lat": lat, "height": height}.items()
         if value is not None
     }
+    place |= settle(replace(found, **place)) if settle else {}
     if isinstance(found, Rose):
+        if how.bin_width is not None:
+            idle("the bin width (rose.bin_width)", f"{found.name} is a table with its own bins")
         if how.season or how.months or how.period or how.calm:
             raise InputError(
                 f"{found.name}: is a table with no times or records, so it has no season, months, "
                 "period or calm threshold. Leave those out, or give the record that it came from."
             )
         return replace(found if how.sectors is None else found.with_sectors(how.sectors), **place)
-    whole = replace(found, **place)
+    whole = replace(found, annual=True, **place)
     series = selected(whole, how.season, how.months, *map(str, how.period or ()))
     rose = binning.binned(
-        series, how.usual_sectors if how.sectors is None else how.sectors, how.bin_width, how.calm
+        series,
+        how.usual_sectors if how.sectors is None else how.sectors,
+        how.usual_bin_width if how.bin_width is None else how.bin_width,
+        how.calm,
     )
     binning.remark_on(series, how.calm)
-    if series.time is not None and not (how.season or how.months):
-        binning.remark_on_months(series.name, series.months[np.isfinite(series.speed)])
+    if series.time is not None:
+        binning.remark_on_months(series, whole_year=not (how.season or how.months))
     return replace(rose, records=whole.records if series is whole else len(series.speed))
 
 
@@ -120,6 +133,12 @@ def read_wind(files: Paths, reading: Reading) -> tuple[str, Series | Rose]:
     found = [_read_file(path, reading) for path in paths]
     formats = ", ".join(dict.fromkeys(format for format, _ in found))
     records = [screened(each) for _, each in found if isinstance(each, Series)]
+    if reading.weibull_k is not None and formats != "rose table":
+        idle("the Weibull k (rose.weibull_k)", f"{name} has its own distribution of speeds")
+    if reading.day_first is not None and all(
+        format in FORMATS or isinstance(each, Rose) or each.time is None for format, each in found
+    ):
+        idle("the order of dates (rose.day_first)", f"{name} has no dates that it could change")
     if len(records) < len(found):
         if len(found) > 1:
             raise InputError(

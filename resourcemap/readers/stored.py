@@ -71,6 +71,8 @@ def open_templates(file: PathLike) -> Templates:
             land=optional("land_fraction"),
             terrain=optional("terrain"),
             caveat=netcdf.attribute(dataset, "comment"),
+            turn=optional("turn"),
+            veer=optional("veer"),
         )
 
 

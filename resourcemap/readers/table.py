@@ -10,7 +10,7 @@ import pandas as pd
 
 from resourcemap import compass
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, some, suggestion, warn
+from resourcemap.errors import InputError, idle, some, suggestion, warn
 from resourcemap.readers import cells
 from resourcemap.readers.excel import is_workbook, sheet_text
 from resourcemap.readers.sniffing import find_layout, fitting_rows, header_row, logical_lines, split
@@ -132,7 +132,11 @@ def report_skipped(path: Path, lines: list[int], cause: str) -> None:
 
 def text_of(path: Path, sheet: str | None = None) -> str:
     """A text file's content, or a workbook's sheet as tab-separated text."""
-    return sheet_text(path, sheet) if is_workbook(path) else read_text(path)
+    if is_workbook(path):
+        return sheet_text(path, sheet)
+    if sheet:
+        idle(f"the sheet or layer {sheet!r}", f"{path} is a text file")
+    return read_text(path)
 
 
 def read_table(path: Path, sheet: str | None = None) -> Table:

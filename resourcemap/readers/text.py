@@ -68,9 +68,11 @@ def _chunks(path: Path, most: int, long_lines: bool) -> list[bytes]:
                 with _open(path, start) as file:
                     while chunk := file.read(LONGEST_LINE // 4):
                         size += len(chunk)
-                        end = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
-                        line = line + len(chunk) if end < 0 else len(chunk) - end
+                        ends = [at for at in map(chunk.find, (b"\n", b"\r")) if at >= 0]
+                        line += min(ends, default=len(chunk))
                         _check_size(path, size, most, 0 if long_lines else line)
+                        if ends:  # no line inside a chunk can be too long
+                            line = len(chunk) - 1 - max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
                         chunks += [chunk] if keep else []
         except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError) as error:
             raise InputError(

@@ -1,6 +1,6 @@
 """The columns of every table: how each is headed, rounded and named in CSV."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ COLUMNS = {
     "lon": Column("Longitude", digits=4),
     "lat": Column("Latitude", digits=4),
     "height": Column("Height", "m", 0),
+    "hub_height": Column("Hub", "m", 0),
     "wind_speed": Column("Speed", _SPEED),
     "power_density": Column("Power density", "W/m²", 0),
     "gross_energy": Column("Gross", _ENERGY),
@@ -111,11 +112,17 @@ class Shown:
         )
 
 
-def shown(table: pd.DataFrame, keys: Sequence[str] | None = None) -> Shown:
-    """These columns, less any that are empty."""
+def shown(
+    table: pd.DataFrame,
+    keys: Sequence[str] | None = None,
+    heights: Mapping[str, float] | None = None,
+) -> Shown:
+    """These columns, less any that are empty. `heights` are added to their columns' titles."""
     columns, numeric, cells = [], [], []
     for key in table.columns if keys is None else keys:
         column = COLUMNS.get(key) or Column(key[:1].upper() + key[1:].replace("_", " "))
+        if heights and key in heights:
+            column = column._replace(title=f"{column.title} at {heights[key]:g} m")
         values = table[key].tolist() if key in table else []
         text = [_cell(value, column.digits) for value in values]
         if any(text):

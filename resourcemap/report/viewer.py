@@ -60,8 +60,9 @@ def viewer_data(
     nodes = np.arange(grid.lon.size).reshape(grid.shape)[thin]
     water = Scene(grid, scene.water[thin].ravel())
     patterns = {
-        each.patterns: each.patterns.at_nodes(nodes.ravel())
-        for each in {r.patterns: r for r in resources.values()}.values()
+        (each, height): each.at_nodes(nodes.ravel(), height)
+        for each in {resource.patterns for resource in resources.values()}
+        for height in heights
     }
 
     def field(values: Array) -> dict[str, Any]:
@@ -83,7 +84,7 @@ def viewer_data(
             "powers": [],
         }
         for height in heights:
-            local = resource.local(patterns[resource.patterns], height)
+            local = resource.local(patterns[resource.patterns, height], height)
             frequency, speeds, cubes = local.by_sector(sectors, resource.rose)
             for key in _BY_ROSE:
                 rose[key].append(field(getattr(local, key)))

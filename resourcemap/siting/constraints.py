@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from resourcemap.errors import InputError, note, warn
 from resourcemap.grid import Grid
 from resourcemap.siting.layers import Raster, Shapes
 
+_METRES_A_DEGREE = 110_500
 SUITABLE = 1
 REASONS = {
     "land": -1,
@@ -22,14 +24,17 @@ REASONS = {
 """The codes of the `suitable` map. Each further exclusion takes the next code down."""
 
 
+Test = Callable[[Array, Array, float], Array]
+
+
 @dataclass(frozen=True)
 class Rule:
     name: str
     """What a place that breaks it is, as in "2 turbines are ..."."""
     reason: str
     code: int
-    allows: Callable[[Array, Array], Array]
-    """Of longitudes and latitudes."""
+    allows: Test
+    """Of longitudes, latitudes and a slack: whether a place that near each may be allowed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,33 +54,29 @@ class Constraints:
     def rules(self) -> list[Rule]:
         rules: list[Rule] = []
 
-        def add(name: str, reason: str, allows: Callable[[Array, Array], Array]) -> None:
+        def add(name: str, reason: str, allows: Test) -> None:
             code = REASONS.get(
                 reason, min([REASONS["excluded"] + 1, *(rule.code for rule in rules)]) - 1
             )
             rules.append(Rule(name, reason, code, allows))
 
-        def by_metres(test: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
-            return lambda lon, lat: test(*self.grid.plane.to_xy(lon, lat))
+        def by_metres(test: Test) -> Test:
+            return lambda lon, lat, slack: test(*self.grid.plane.to_xy(lon, lat), slack)
 
-        def clear_of(shapes: Shapes, distance: float) -> Callable[[Array, Array], Array]:
-            return by_metres(lambda x, y: ~shapes.near(x, y, distance))
+        def clear_of(shapes: Shapes, distance: float) -> Test:
+            return by_metres(lambda x, y, slack: ~shapes.near(x, y, distance - slack))
 
         if self.land:
             add("on land", "land", clear_of(self.land, 0))
         if self.depth and self.depth_range:
-            depth, (shallowest, deepest) = self.depth, self.depth_range
             add(
-                f"outside the depth range of {shallowest:g} to {deepest:g} m",
+                f"outside the depth range of {_span(self.depth_range)}",
                 "depth",
-                lambda lon, lat: (
-                    np.abs(depth.sample(lon, lat) - (shallowest + deepest) / 2)
-                    <= (deepest - shallowest) / 2
-                ),
+                self._deep_enough,
             )
         if self.coast and self.shore_distance:
             add(
-                "outside the shore distance of {:g} to {:g} m".format(*self.shore_distance),
+                f"outside the shore distance of {_span(self.shore_distance)}",
                 "shore_distance",
                 by_metres(self._offshore),
             )
@@ -84,7 +85,9 @@ class Constraints:
                 "not within " + " or ".join(shapes.name for shapes in self.within),
                 "outside_allowed_area",
                 by_metres(
-                    lambda x, y: np.any([shapes.near(x, y) for shapes in self.within], axis=0)
+                    lambda x, y, slack: np.any(
+                        [shapes.near(x, y, slack) for shapes in self.within], axis=0
+                    )
                 ),
             )
         for number, (shapes, buffer) in enumerate(self.exclude, 1):
@@ -94,25 +97,37 @@ class Constraints:
             add(name, "excluded" if number == 1 else f"excluded_{number}", clear_of(shapes, buffer))
         return rules
 
-    def _offshore(self, x: Array, y: Array) -> Array:
+    def _deep_enough(self, lon: Array, lat: Array, slack: float) -> Array:
+        assert self.depth and self.depth_range
+        shallowest, deepest = self.depth_range
+        if slack > self.depth.cell / 2:  # too many cells lie that near to try them all
+            return np.ones(np.shape(lon), bool)
+        north = slack / _METRES_A_DEGREE
+        east = north / np.cos(np.radians(lat))
+        around = product((-1, 0, 1), repeat=2) if slack else [(0, 0)]
+        depths = np.array([self.depth.sample(lon + i * east, lat + j * north) for i, j in around])
+        return np.asarray(((depths >= shallowest) & (depths <= deepest)).any(axis=0))
+
+    def _offshore(self, x: Array, y: Array, slack: float) -> Array:
         assert self.coast and self.shore_distance
         nearest, farthest = self.shore_distance
-        allowed = (
-            self.coast.near(x, y, farthest) if np.isfinite(farthest) else np.ones(np.shape(x), bool)
-        )
+        allowed = np.ones(np.shape(x), bool)
+        if np.isfinite(farthest):
+            allowed = self.coast.near(x, y, farthest + slack)
         if nearest:
-            allowed[allowed] = ~self.coast.near(x[allowed], y[allowed], nearest)
+            allowed[allowed] = ~self.coast.near(x[allowed], y[allowed], nearest - slack)
         return allowed
 
-    def allows(self, lon: Array, lat: Array) -> Array:
+    def allows(self, lon: Array, lat: Array, slack: float = 0.0) -> Array:
+        """Which places keep every rule. With `slack`, which may be that many metres from one."""
         allowed = np.ones(np.shape(lon), bool)
         for rule in self.rules:
-            allowed[allowed] = rule.allows(lon[allowed], lat[allowed])
+            allowed[allowed] = rule.allows(lon[allowed], lat[allowed], slack)
         return allowed
 
     @cached_property
     def _broken(self) -> list[Array]:
-        return [~rule.allows(self.grid.lon, self.grid.lat) for rule in self.rules]
+        return [~rule.allows(self.grid.lon, self.grid.lat, 0) for rule in self.rules]
 
     @cached_property
     def suitable(self) -> Array:
@@ -131,6 +146,10 @@ class Constraints:
             f"The constraint that takes the most: {max(shares):.0f} % of the cells are"
             f" {self.rules[int(np.argmax(shares))].name}."
         )
+
+
+def _span(ends: Sequence[float]) -> str:
+    return f"{ends[0]:g} to {ends[1]:g} m" if np.isfinite(ends[1]) else f"{ends[0]:g} m or more"
 
 
 def as_depth(raster: Raster, grid: Grid, water: Array | None, positive: str | None) -> Raster:

@@ -50,14 +50,26 @@ class Shapes:
         return self.parts[0] if self.parts and shapely.get_dimensions(self.parts[0]) == 2 else None
 
     def near(self, x: Array, y: Array, distance: float = 0.0) -> Array:
-        """Which places are on the shapes, or within `distance` of them."""
+        """Which places are on the shapes or within `distance`; if negative, that far inside."""
         result = np.zeros(np.shape(x), bool)
+        if distance < 0:
+            if self.areas is not None:
+                result = shapely.intersects_xy(self.areas, x, y)
+                inside = shapely.points(x[result], y[result])
+                result[result] = ~shapely.dwithin(self._boundary, inside, -distance)
+            return result
         for part in self.parts:
             if distance:
                 result |= shapely.dwithin(part, shapely.points(x, y), distance)
             else:
                 result |= shapely.intersects_xy(part, x, y)
         return result
+
+    @cached_property
+    def _boundary(self) -> Geometry:
+        boundary = shapely.boundary(self.areas)
+        shapely.prepare(boundary)
+        return boundary
 
     @cached_property
     def _segments(self) -> shapely.STRtree:
@@ -125,6 +137,14 @@ class Raster:
     @cached_property
     def _from_degrees(self) -> Transformer:
         return Transformer.from_crs(WGS84, self.crs, always_xy=True)
+
+    @cached_property
+    def cell(self) -> float:
+        """The shorter side of a cell in metres, at the raster's middle."""
+        x = self.x.mean() + np.diff(self.x).min() * np.array([0, 1, 0])
+        y = self.y.mean() + np.diff(self.y).min() * np.array([0, 0, 1])
+        lon, lat = transform(self._from_degrees, x, y, "INVERSE")
+        return float(np.hypot(*Plane(lon[0], lat[0]).to_xy(lon[1:], lat[1:])).min())
 
     def sample(self, lon: Array, lat: Array) -> Array:
         """The value of the cell that each place is in, as a GIS would show it."""

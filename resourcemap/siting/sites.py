@@ -56,7 +56,7 @@ class Site:
 
     def breaches(self, constraints: Constraints) -> list[str]:
         counts = (
-            (rule, int((~rule.allows(self.lon, self.lat)).sum())) for rule in constraints.rules
+            (rule, int((~rule.allows(self.lon, self.lat, 0)).sum())) for rule in constraints.rules
         )
         return [
             f"{n} of {len(self.lon)} {_PLACES[self.kind]} {rule.name}" for rule, n in counts if n
@@ -100,11 +100,8 @@ class Assessment:
 
 def measure_for(sites: Sequence[Assessment], asked: str | None) -> tuple[str, str]:
     """The measure that every site has and that is fair to all, and why it is that one."""
-    if asked == "tdi" and (lacking := [each.site.name for each in sites if each.tdi is None]):
-        return (
-            "power_density",
-            f"{lacking[0]} has no TDI, for it lies outside the depths or the cost table",
-        )
+    if asked == "tdi" and all(each.tdi is None for each in sites):
+        return "power_density", "no site has a TDI"
     if asked in ("tdi", "power_density"):
         return str(asked), "the scenario asks for it"
     if not any(each.energy for each in sites):
@@ -117,5 +114,5 @@ def measure_for(sites: Sequence[Assessment], asked: str | None) -> tuple[str, st
 
 
 def merit(values: Array, measure: str) -> Array:
-    """Values turned so that more is better."""
-    return -values if measure == "tdi" else values
+    """Values turned so that more is better, and none is the worst."""
+    return np.nan_to_num(-values if measure == "tdi" else values, nan=-np.inf, neginf=-np.inf)

@@ -1,9 +1,11 @@
 """How sure each site's yield is, and how often it comes first."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from resourcemap.climate.series import SECONDS_A_YEAR, Series
 from resourcemap.compass import Array
@@ -12,7 +14,12 @@ FACTORS = np.array([0.7, 0.9, 1.0, 1.1, 1.3])
 """The multiples of the wind speed at which a site's response is worked out."""
 ASSUMED_YEAR_TO_YEAR = 5.0
 PARTS = ("year_to_year", "record_length", "alpha", "template", "wake")
+CORRELATION_LENGTH = 20_000.0
+"""Metres over which the templates' errors fall to a correlation of 1 / e."""
+TIE = 1e-9
+"""Sites whose measures differ by less than this share are level."""
 _LEAST_YEARS = 5
+_SLAB, _MOST_PLACES = 1 << 19, 4000
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,7 @@ def blocks_of(series: Series | None) -> Blocks | None:
     months = _whole(series.years * 12 + series.months - 1, series.weight)
     groups = [
         [i for i, key in enumerate(months) if key % 12 == month - 1]
-        for month in np.unique(series.months)
+        for month in np.unique(series.months[series.weight > 0])
     ]
     if min(map(len, groups)) < 2:
         return None
@@ -69,18 +76,16 @@ def years_covered(series: Series | None) -> float | None:
     """How many years a record samples: 3 for three winters, as for three whole years."""
     if series is None or series.time is None:
         return None
-    return float(series.weight.sum() / SECONDS_A_YEAR * 12 / len(np.unique(series.months)))
+    return float(series.weight.sum() / SECONDS_A_YEAR * 12 / np.count_nonzero(series.days_by_month))
 
 
 @dataclass(frozen=True)
 class Yields:
     """Quantities whose spread is wanted, such as each site's power density and net energy."""
 
-    site: Array
-    """Which site each belongs to."""
     response: Array
     """By (factor, quantity), for `FACTORS`."""
-    lever: Array
+    log_height_ratio: Array
     """ln of its height over the rose's."""
     losses: Array
     """The share that wakes take, by (model, quantity)."""
@@ -89,71 +94,135 @@ class Yields:
     """By (block, quantity)."""
 
 
-def draw(yields: Yields, spreads: Spreads, parts: Iterable[str] = PARTS) -> Array:
-    """Each quantity over its central value, by (draw, quantity), with these parts varying.
+class Draws:
+    """Seeded draws of what all sites share: the climate, the shear and the wake model.
 
-    The climate, alpha and the wake model are drawn once for all sites, and the template's error
-    site by site. Each part has its own stream, so leaving one out does not move the others.
+    Each part has its own stream, so leaving one out does not move the others. Only these few
+    columns are kept, and the sites' own figures are worked out a slab at a time.
     """
-    count = spreads.draws
-    log_speed = np.zeros((count, len(yields.site)))
-    ratio = np.ones(log_speed.shape)
-    for part in parts:
-        random = np.random.default_rng([spreads.seed, PARTS.index(part)])
-        if part in ("year_to_year", "record_length"):
-            years = spreads.years if part == "year_to_year" else spreads.record_years
-            if years and yields.blocks and yields.by_block is not None:
-                ratio *= _resampled(
-                    yields.blocks, yields.by_block, max(1, round(years)), count, random
-                )
+
+    def __init__(self, yields: Yields, spreads: Spreads, parts: Iterable[str] = PARTS) -> None:
+        self.yields, self.spreads, self.parts = yields, spreads, set(parts)
+        self.log_speed = np.zeros(spreads.draws)
+        self.picks: list[Array] = []
+        spread = ASSUMED_YEAR_TO_YEAR if spreads.year_to_year is None else spreads.year_to_year
+        spans = {"year_to_year": spreads.years, "record_length": spreads.record_years}
+        for part, years in spans.items():
+            if years and part in self.parts and yields.blocks:
+                self.picks.append(self._picked(yields.blocks, max(1, round(years)), part))
             elif years:
-                spread = (
-                    ASSUMED_YEAR_TO_YEAR if spreads.year_to_year is None else spreads.year_to_year
-                )
-                log_speed += spread / 100 / np.sqrt(years) * random.standard_normal((count, 1))
-        elif part == "alpha":
-            log_speed += spreads.alpha * random.standard_normal((count, 1)) * yields.lever
-        elif part == "template":
-            log_speed += (
-                spreads.template
-                / 100
-                * random.standard_normal((count, yields.site.max() + 1))[:, yields.site]
-            )
-        elif spreads.wake:
-            loss = yields.losses[random.integers(len(yields.losses), size=count)]
-            loss = loss * np.maximum(1 + spreads.wake / 100 * random.standard_normal((count, 1)), 0)
-            ratio *= (1 - np.minimum(loss, 1)) / (1 - yields.losses.mean(axis=0))
-    response = np.log(np.maximum(yields.response, 1e-12))
-    response -= response[FACTORS == 1]
-    # A parabola in logs is exact for power density, and follows energy as it levels off.
-    steps = np.log(FACTORS)
-    slope, bend = np.linalg.lstsq(np.column_stack([steps, steps**2]), response, rcond=None)[0]
-    return ratio * np.exp(log_speed * (slope + bend * log_speed))
+                self.log_speed += self._normal(part, spread / 100 / np.sqrt(years))
+        self.alpha = self._normal("alpha", spreads.alpha)
+        random = self._stream("wake")
+        self.model = random.integers(len(yields.losses), size=spreads.draws)
+        self.wake = np.maximum(1 + spreads.wake / 100 * random.standard_normal(spreads.draws), 0)
+        response = np.log(np.maximum(yields.response, 1e-12))
+        # A parabola in logs is exact for power density, and follows energy as it levels off.
+        powers = np.log(FACTORS)[:, None] ** [1, 2]
+        self.slope, self.bend = np.linalg.lstsq(powers, response - response[FACTORS == 1], None)[0]
 
+    def _stream(self, part: str) -> np.random.Generator:
+        return np.random.default_rng([self.spreads.seed, PARTS.index(part)])
 
-def _resampled(
-    blocks: Blocks, values: Array, years: int, count: int, random: np.random.Generator
-) -> Array:
-    centre = sum(
-        share * values[group].mean(axis=0)
-        for share, group in zip(blocks.shares, blocks.groups, strict=True)
-    )
-    departure = np.zeros((count, values.shape[1]))
-    for share, group in zip(blocks.shares, blocks.groups, strict=True):
-        size = len(group)
-        picks = random.multinomial(years, np.full(size, 1 / size), count) / years
-        # A sample's own spread understates the climate's by this much.
-        departure += (
-            share
-            * np.sqrt(size / (size - 1))
-            * picks
-            @ (values[group] - values[group].mean(axis=0))
+    def _normal(self, part: str, spread: float) -> Array:
+        return (
+            spread * (part in self.parts) * self._stream(part).standard_normal(self.spreads.draws)
         )
-    return np.maximum(1 + departure / np.maximum(centre, 1e-12), 0)
+
+    def _picked(self, blocks: Blocks, years: int, part: str) -> Array:
+        """How often each draw takes each block."""
+        random = self._stream(part)
+        picks = np.zeros((self.spreads.draws, len(blocks.rows)), np.min_scalar_type(years))
+        for group in blocks.groups:
+            picks[:, group] = random.multinomial(years, [1 / len(group)] * len(group), len(picks))
+        return picks
+
+    @cached_property
+    def _departures(self) -> Array:
+        """What each block adds to a year that it fills, over the mean, by (block, quantity)."""
+        blocks, values = self.yields.blocks, self.yields.by_block
+        assert blocks is not None and values is not None
+        departures, centre = np.zeros(values.shape), np.zeros(values.shape[1])
+        for share, group in zip(blocks.shares, blocks.groups, strict=True):
+            mean = values[group].mean(axis=0)
+            centre += share * mean
+            # A sample's own spread understates the climate's by this much.
+            departures[group] = (
+                share * np.sqrt(len(group) / (len(group) - 1)) * (values[group] - mean)
+            )
+        return departures / np.maximum(centre, 1e-12)
+
+    def _ratios(self, draws: slice, quantities: Array, template_error: Array) -> Array:
+        """Each quantity over its central value, by (draw, quantity)."""
+        log_speed = self.log_speed[draws, None] + template_error
+        log_speed = log_speed + self.alpha[draws, None] * self.yields.log_height_ratio[quantities]
+        ratios = np.exp(log_speed * (self.slope[quantities] + self.bend[quantities] * log_speed))
+        for picks in self.picks:
+            years = picks[0, self.yields.blocks.groups[0]].sum() if self.yields.blocks else 1
+            ratios *= np.maximum(1 + picks[draws] @ self._departures[:, quantities] / years, 0)
+        if self.spreads.wake and "wake" in self.parts:
+            losses = self.yields.losses[:, quantities]
+            drawn = np.minimum(losses[self.model[draws]] * self.wake[draws, None], 1)
+            ratios *= (1 - drawn) / (1 - losses.mean(axis=0))
+        return ratios
+
+    def alone(self, quantities: Array) -> Iterator[Array]:
+        """The ratios of a few quantities at a time, each right for itself but not as a set."""
+        error = self._normal("template", self.spreads.template / 100)[:, None]
+        size = max(1, _SLAB // self.spreads.draws)
+        for start in range(0, len(quantities), size):
+            yield self._ratios(slice(None), quantities[start : start + size], error)
+
+    def exceeded(self, quantities: Array, chances: Sequence[float]) -> Array:
+        """The ratios exceeded with these chances in per cent, by (chance, quantity)."""
+        below = 100 - np.array(chances)
+        return np.hstack([np.percentile(slab, below, axis=0) for slab in self.alone(quantities)])
+
+    def chance_best(
+        self, quantities: Array, merit: Callable[[Array], Array], factor: Array
+    ) -> Array:
+        """How often each comes first by the `merit` of its ratio. A tie is shared.
+
+        `factor` is the `correlation_factor` of their sites.
+        """
+        random, wins = self._stream("template"), np.zeros(len(quantities))
+        size = max(1, _SLAB // len(quantities))
+        for start in range(0, self.spreads.draws, size):
+            count = min(size, self.spreads.draws - start)
+            error = random.standard_normal((count, factor.shape[1])) @ factor.T
+            error *= self.spreads.template / 100
+            drawn = merit(self._ratios(slice(start, start + count), quantities, error))
+            top = drawn.max(axis=1, keepdims=True)
+            first = drawn >= top - TIE * np.abs(top)
+            wins += (first / first.sum(axis=1, keepdims=True)).sum(axis=0)
+        return wins / self.spreads.draws
 
 
-def chance_best(merit: Array) -> Array:
-    """How often each site comes first, of merits by (draw, site). A tie is shared."""
-    top = merit.max(axis=1, keepdims=True)
-    first = merit >= top - 1e-12 * np.abs(top)
-    return (first / first.sum(axis=1, keepdims=True)).mean(axis=0)
+def correlation_factor(sites: Sequence[Array]) -> Array:
+    """F, such that F F' is the correlation of the templates' error between sites.
+
+    Each site is its places in metres, as x + iy. Between two places the correlation is
+    exp(-distance / `CORRELATION_LENGTH`), and a site's error is the mean over its own.
+    """
+    most = max(1, min(64, _MOST_PLACES // len(sites)))
+
+    def thin(places: Array) -> Array:
+        ends = np.linspace(0, len(places), min(most, len(places)) + 1).round().astype(int)
+        return np.add.reduceat(np.sort(places), ends[:-1]) / np.diff(ends)
+
+    thinned = [thin(own) for own in sites]
+    places, starts = np.concatenate(thinned), np.cumsum([0, *map(len, thinned[:-1])])
+    correlation = np.empty((len(sites), len(sites)), order="F")
+    for column, own in enumerate(thinned):
+        between = np.exp(-np.abs(own[:, None] - places) / CORRELATION_LENGTH)
+        correlation[:, column] = np.add.reduceat(between.sum(axis=0), starts)
+    scale = np.sqrt(correlation.diagonal())
+    correlation /= scale
+    correlation /= scale[:, None]
+    np.fill_diagonal(correlation, 1)  # exactly, or rounding would choose the first pivot
+    # With pivoting, since sites on one spot make the matrix singular.
+    lower, order, rank, _ = lapack.dpstrf(correlation, tol=1e-9, lower=True, overwrite_a=True)
+    for column in range(rank):
+        lower[:column, column] = 0
+        lower[order - 1, column] = lower[:, column].copy()
+    return lower[:, :rank]

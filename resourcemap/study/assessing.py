@@ -12,7 +12,8 @@ from resourcemap import compass
 from resourcemap.climate.rose import ratio
 from resourcemap.compass import Array
 from resourcemap.errors import blaming, note, warn
-from resourcemap.siting.search import WakeLayer
+from resourcemap.grid import bilinear
+from resourcemap.siting.search import Placements, WakeLayer, best_placements
 from resourcemap.siting.sites import MEASURES, Assessment, Site, merit
 from resourcemap.study.inputs import heights_of, turbine_of
 from resourcemap.study.memo import Memo
@@ -24,7 +25,8 @@ from resourcemap.wakes.energy import DEGREES, Farm, Wakes
 from resourcemap.wakes.farm import check_layout
 from resourcemap.wakes.turbine import Turbine
 
-_TURBINES_KEPT = 128
+LEAST_COSTED = 0.9
+"""The share of an area that must have a cost for it to have a TDI."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +62,12 @@ class Case:
             section.constants,
         )
 
-    def fields(self, site: Site) -> Array:
+    def fields(self, site: Site, height: float) -> Array:
         """The patterns at a site's places."""
         patterns = self.resource.patterns
-        return self.memo.once(
-            (patterns, site), lambda: patterns.at(*patterns.grid.locate(site.lon, site.lat))
+        return self.memo.bulky(
+            (patterns, site, height),
+            lambda: patterns.at(*patterns.grid.locate(site.lon, site.lat), height),
         )
 
     def points(self) -> list[dict[str, Any]]:
@@ -77,7 +80,7 @@ class Case:
         )
         rows = []
         for height in self.heights:
-            local = self.resource.local(self.fields(together), height)
+            local = self.resource.local(self.fields(together, height), height)
             for (name, (lon, lat)), speed, power in zip(
                 points.items(), local.wind_speed.tolist(), local.power_density.tolist(), strict=True
             ):
@@ -116,32 +119,22 @@ class Case:
             x, y = site.metres()
             with blaming(f"the site {site.name}"):
                 check_layout(x, y, turbine.diameter)
-            speeds = self.fields(site)[SPEED, :, patterns.templates.level(turbine.hub_height)]
+            self.wakes.check_size(len(x))
+            speeds = self.fields(site, turbine.hub_height)[SPEED]
             speed_ups = ratio(speeds, speeds.mean(axis=1, keepdims=True), 1.0)
-            return Farm(
-                x, y, turbine, self.wakes, speed_ups[compass.sector_of(DEGREES, patterns.count)].T
-            )
+            speed_ups = speed_ups[compass.sector_of(DEGREES, patterns.count)].T
+            return Farm(x, y, turbine, self.wakes, speed_ups, by_turbine=False)
 
-        if site.angle is None:
-            return self.memo.once((patterns, site, turbine, repr(self.wakes)), lay_out)
-        # Each rose may find other sites, so only the latest are worth the memory.
-        latest: dict[bytes, Farm] = self.memo.once(
-            (patterns, self.places, turbine, repr(self.wakes)), dict
-        )
-        key = site.lon.tobytes() + site.lat.tobytes()
-        farm = latest[key] = latest.pop(key) if key in latest else lay_out()
-        if len(latest) * len(site.lon) > _TURBINES_KEPT:
-            del latest[next(iter(latest))]
-        return farm
+        return self.memo.bulky((patterns, site, turbine, repr(self.wakes)), lay_out)
 
     def assess(self, sites: Sequence[Site]) -> list[Assessment]:
         return [self._assess(site) for site in sites]
 
     def _assess(self, site: Site) -> Assessment:
-        local = self.resource.local(self.fields(site), self.heights[0])
+        local = self.resource.local(self.fields(site, self.heights[0]), self.heights[0])
         capacity_factor = energy = tdi = None
         if turbine := self.turbine:
-            at_hub = self.resource.local(self.fields(site), turbine.hub_height)
+            at_hub = self.resource.local(self.fields(site, turbine.hub_height), turbine.hub_height)
             gross = turbine.gross_energy(at_hub)
             capacity_factor = float(turbine.capacity_factor(gross).mean())
             energy = (
@@ -153,11 +146,15 @@ class Case:
             cost = self.memo.once((self.places, site), lambda: costs.at(site.lon, site.lat))
             index = cost / local.power_density / self._least_cost
             known = np.isfinite(index)
-            tdi = (
-                float(index[known].mean())
-                if known.all() or (site.kind == "area" and known.any())
-                else None
-            )
+            if known.mean() >= (LEAST_COSTED if site.kind == "area" else 1):
+                tdi = float(index[known].mean())
+            if not known.all() and np.isfinite(self._least_cost):
+                warn(
+                    f"{100 * (1 - known.mean()):.3g} % of the site {site.name} has no cost, being"
+                    " on land, too deep for costs.foundation or without a depth. "
+                    + ("It has no TDI." if tdi is None else "Its TDI is that of the rest.")
+                    + " Redraw the site, or extend the depths or the table."
+                )
         breaches = self.memo.once(
             (self.places.constraints, site), lambda: site.breaches(self.places.constraints)
         )
@@ -205,10 +202,11 @@ class Case:
             check_layout(placements.x, placements.y, turbine.diameter)
         farm = self.memo.once(
             (placements, turbine, repr(self.wakes)),
-            lambda: Farm(placements.x, placements.y, turbine, self.wakes),
+            lambda: Farm(placements.x, placements.y, turbine, self.wakes, by_turbine=False),
         )
 
-        return WakeLayer.of(placements, farm, self.resource, turbine.hub_height)
+        self.wakes.check_size(len(placements.x))
+        return WakeLayer.of(placements.angles, farm, self.resource, turbine.hub_height)
 
     def search(self) -> list[Site]:
         """The best placements by the scenario's measure: net energy, where there is a turbine."""
@@ -216,31 +214,38 @@ class Case:
         if placements is None or section is None or not section.count:
             return []
         measure = self.scenario.rank_by or "net_energy"
-        if measure == "net_energy" and self.wake_layer:
-            values = self.wake_layer.net
-        else:
-            measure, cells = (
-                ("tdi", self.tdi)
-                if measure == "tdi" and self.tdi is not None
-                else ("power_density", self.power_density)
-            )
-            values = placements.summed(cells[:, None])
-        numbers = placements.best(
-            merit(values, measure), section.count, self.turbine.diameter if self.turbine else 100
+        layer, costs = self.wake_layer if measure == "net_energy" else None, self.places.costs
+        if not layer and not (measure == "tdi" and costs):
+            measure = "power_density"
+
+        def cost_of_power(lon: Array, lat: Array) -> Array:
+            assert costs is not None
+            grid = placements.grid
+            power = bilinear(self.power_density.reshape(grid.shape), *grid.locate(lon, lat))
+            return costs.at(lon, lat) / power
+
+        def values(lattice: Placements) -> Array:
+            if measure == "tdi":
+                return merit(lattice.summed_finely(cost_of_power), measure)
+            return lattice.summed(layer.net_of_one if layer else self.power_density[:, None])
+
+        found, step = best_placements(
+            placements, values, section.count, self.turbine.diameter if self.turbine else 100
         )
-        note(f"the search chose its placements by {MEASURES[measure][0]}.")
-        if len(numbers) < section.count:
-            found = (
-                f"only {len(numbers)} of the {section.count} placements"
-                if numbers
-                else "no placement"
+        note(
+            f"the search chose its placements by {MEASURES[measure][0]}, in steps of {step:.0f} m."
+        )
+        if len(found) < section.count:
+            room = (
+                f"only {len(found)} of the {section.count} placements" if found else "no placement"
             )
             warn(
-                f"the search found room for {found}. {self.places.constraints.strictest()} Loosen"
+                f"the search found room for {room}. {self.places.constraints.strictest()} Loosen"
                 " it, or use a smaller layout."
             )
         taken = {site.name for site in self.places.sites}
         names = (name for n in count(1) if (name := f"Found {n}") not in taken)
         return [
-            self.places.found(name, number) for number, name in zip(numbers, names, strict=False)
+            Site(name, "layout", each.lon, each.lat, angle=each.angle)
+            for each, name in zip(found, names, strict=False)
         ]

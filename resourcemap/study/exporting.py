@@ -16,6 +16,7 @@ from resourcemap.templates.resource import Resource
 from resourcemap.writers import exchange
 from resourcemap.writers.exchange import Climates
 from resourcemap.writers.staging import atomically
+from resourcemap.writers.swapping import recover
 
 FORMATS = ("wrg", "rsf", "tab", "windio")
 MOST_NODES = 4_000_000
@@ -114,6 +115,7 @@ def _require_free(prj: Path, target: Path, content: str) -> None:
 
 
 def _reopened(folder: Path) -> tuple[dict[str, Any], Resource]:
+    recover(folder)
     summary = open_summary(folder / "summary.json")
     method = summary["method"]
     stored = open_templates(folder / "templates.nc")

@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from resourcemap.climate.rose import Rose
+from resourcemap.climate.series import Series
 from resourcemap.climate.shear import Alpha
 from resourcemap.errors import InputError, blaming, caveat, listening, note, progress, warn
 from resourcemap.grid import Grid
 from resourcemap.readers.models import open_model
 from resourcemap.readers.paths import expand, one_file
 from resourcemap.readers.rose_tables import read_exponents
-from resourcemap.readers.roses import read_rose
+from resourcemap.readers.roses import Binning, load_rose
 from resourcemap.readers.stored import open_templates
 from resourcemap.readers.turbines import read_turbine
+from resourcemap.readers.wind_columns import Reading
 from resourcemap.study.layers import coast_of
 from resourcemap.study.loading import path_of
 from resourcemap.study.memo import Memo
@@ -63,22 +65,29 @@ def heights_of(scenario: Scenario, memo: Memo) -> tuple[float, ...]:
 
 def rose_of(keys: RoseKeys, grid: Grid, fallback: RoseKeys | None = None) -> Rose:
     """The rose of `keys`. `fallback` gives a place or height that neither they nor the file do."""
-    options = keys.model_dump(include=set(RoseKeys.model_fields) - {"files", "alpha"})
-    rose = read_rose(keys.files or [], **options)
-    placed = (
-        rose.lon is not None
-        and rose.lat is not None
-        and bool(grid.holds(*grid.locate(rose.lon, rose.lat)))
-    )
-    if keys.lon is None and keys.lat is None:
-        if placed:
-            note(f"{rose.name} is taken to hold at its own place, {rose.lon:g}, {rose.lat:g}.")
-        elif fallback:
-            rose = replace(rose, lon=fallback.lon, lat=fallback.lat)
-    if fallback and keys.height is None:
-        if rose.height and fallback.height and rose.height != fallback.height:
-            note(f"{rose.name} is taken at its own height, {rose.height:g} m.")
-        rose = replace(rose, height=rose.height or fallback.height)
+
+    def settle(found: Series | Rose) -> dict[str, Any]:
+        place: dict[str, Any] = {}
+        if keys.lon is None and keys.lat is None:
+            if (
+                found.lon is not None
+                and found.lat is not None
+                and grid.holds(*grid.locate(found.lon, found.lat))
+            ):
+                note(
+                    f"{found.name} is taken to hold at its own place, {found.lon:g}, {found.lat:g}."
+                )
+            elif fallback:
+                place = {"lon": fallback.lon, "lat": fallback.lat}
+        if fallback and keys.height is None:
+            if found.height and fallback.height and found.height != fallback.height:
+                note(f"{found.name} is taken at its own height, {found.height:g} m.")
+            place["height"] = found.height or fallback.height
+        return place
+
+    reading = Reading(**keys.model_dump(include={each.name for each in fields(Reading)}))
+    how = Binning(**keys.model_dump(include={each.name for each in fields(Binning)}))
+    rose = load_rose(keys.files or [], reading, how, keys.lon, keys.lat, settle)
     if rose.lon is None or rose.lat is None or rose.height is None:
         lacking = (
             "rose.height, in metres"
@@ -148,7 +157,7 @@ def order_for(scenario: Scenario, rose: Rose, alpha: Alpha | None, memo: Memo) -
     one_level = any(len(part.levels) == 1 for part in model.parts)
     mean_alpha = float(np.mean(alpha)) if one_level and alpha is not None else None
     order = Order(model, recipe, scenario.air_density == "model", mean_alpha)
-    model.check(recipe.stored(model.parts[0].levels), order.alpha)
+    model.check(recipe.stored(model), order.alpha)
     return order
 
 
@@ -233,17 +242,29 @@ def _advise(templates: Templates, from_runs: bool) -> None:
         )
 
 
-def templates_of(scenario: Scenario, memo: Memo) -> tuple[Templates, Rose, Alpha | None]:
-    """The templates of one scenario, with the rose and the exponents that they were built for."""
+def templates_of(
+    scenario: Scenario, memo: Memo, alternatives: bool = False
+) -> list[tuple[Templates, Rose, Alpha | None]]:
+    """For the scenario's rose, then perhaps each of `[[roses]]`: its templates and exponents."""
     with blaming(path_of(scenario)):
-        rose = rose_of(scenario.rose, model_of(scenario, memo).grid)
-        rose, alpha = (
-            replace(rose, name=scenario.rose.name or rose.name),
-            alpha_of(scenario.rose, memo),
-        )
-        order = order_for(scenario, rose, alpha, memo)
-        places_of(scenario, order.model, memo)  # a fault there should not wait for a long read
-        return dressed(scenario, build([order])[0], memo), rose, alpha
+        grid = model_of(scenario, memo).grid
+        main = rose_of(scenario.rose, grid)
+        main = replace(main, name=scenario.rose.name or main.name)
+        roses: list[tuple[RoseKeys, Rose]] = [(scenario.rose, main)]
+        roses += [
+            other_rose(scenario, main, other, grid) for other in scenario.roses if alternatives
+        ]
+        alphas = [alpha_of(keys, memo) for keys, _ in roses]
+        orders = [order_for(scenario, r, a, memo) for (_, r), a in zip(roses, alphas, strict=True)]
+        places_of(scenario, orders[0].model, memo)  # a fault there should not wait for a long read
+        built: dict[Order, Templates] = {}
+        for alpha in dict.fromkeys(order.alpha for order in orders):
+            alike = list(dict.fromkeys(order for order in orders if order.alpha == alpha))
+            built |= zip(alike, build(alike), strict=True)
+        return [
+            (dressed(scenario, built[order], memo), rose, alpha)
+            for order, (_, rose), alpha in zip(orders, roses, alphas, strict=True)
+        ]
 
 
 def resource_of(

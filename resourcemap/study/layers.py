@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from resourcemap.errors import InputError, caveat, note, warn
+from resourcemap.errors import InputError, caveat, idle, note, warn
 from resourcemap.grid import Grid
 from resourcemap.readers.paths import one_file
 from resourcemap.readers.rasters import class_shapes, is_raster, read_raster
@@ -22,6 +22,8 @@ def shapes_of(layer: Layer, grid: Grid) -> Shapes:
 
 
 def _raster(layer: Layer, grid: Grid, margin: float = 0) -> Raster:
+    if layer.where:
+        idle(f"where = {layer.where!r}", f"{layer.file} is a raster, which has no attributes")
     return read_raster(one_file(layer.file), grid, layer.crs, layer.layer, margin)
 
 

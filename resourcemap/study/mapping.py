@@ -24,7 +24,11 @@ def maps_of(case: Case) -> xr.Dataset:
         maps["capacity_factor"] = described(
             "capacity_factor", _YX, turbine.capacity_factor(gross), **about
         )
-    for name, values in case.wake_layer.maps().items() if case.wake_layer else ():
+    for name, values in (
+        case.wake_layer.maps(places.placements).items()
+        if case.wake_layer and places.placements
+        else ()
+    ):
         maps[name] = described(name, _YX, values)
     if places.constraints.rules or places.placements:
         rules = places.constraints.rules

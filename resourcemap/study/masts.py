@@ -1,7 +1,7 @@
 """From raw mast records to flags, statistics and a long-term record."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,7 +11,7 @@ from pydantic import Field
 
 from resourcemap.climate.binning import remark_on_months
 from resourcemap.climate.rose import check_sectors
-from resourcemap.errors import InputError, Remarks, listening, note, progress, warn
+from resourcemap.errors import InputError, Remarks, idle, listening, note, progress, warn
 from resourcemap.mast import longterm, shear, statistics
 from resourcemap.mast.levels import Level, levels_of
 from resourcemap.mast.quality import Factors, Flag, Flags, flag
@@ -76,19 +76,21 @@ class MastStudy:
     remarks: Remarks
 
 
-def _described(files: Sequence[str]) -> tuple[Declared, Factors]:
-    """A later file corrects an earlier one."""
+def _described(files: Sequence[str]) -> tuple[Declared, Factors, dict[str, Any]]:
+    """The sensors, the tests and the mast's place. A later file corrects an earlier one."""
+    place: dict[str, Any] = {}
     declared: Declared = {}
     tests: dict[str, Any] = {}
     for path in map(one_file, files):
         if _is_json(path):
-            sensors = read_task43(path)
+            sensors, stated = read_task43(path)
+            place |= stated
         else:
             own = validated(_MastFile, path, read_toml(path)).model_dump(exclude_none=True)
             sensors, tests = own["sensors"], tests | own["tests"]
         for column, said in sensors.items():
             declared[column] = declared.get(column, {}) | said
-    return declared, Factors(**tests)
+    return declared, Factors(**tests), place
 
 
 def _is_json(path: Path) -> bool:
@@ -107,9 +109,9 @@ def study_mast(
     """`reading` says how to read the reference, and the order of day and month everywhere."""
     check_sectors(sectors)
     with listening() as remarks:
-        declared, factors = _described(sensors)
+        declared, factors, place = _described(sensors)
         progress("Reading the record")
-        record = read_record(files, declared, reading.day_first)
+        record = replace(read_record(files, declared, reading.day_first), **place)
         progress(f"Testing {len(record.time):,} records of {len(record.sensors)} sensors")
         flags = flag(
             record, factors, read_log(one_file(log), record, reading.day_first) if log else ()
@@ -135,7 +137,9 @@ def study_mast(
                 "long_term_held_out": correction.held_out,
             }
         else:
-            remark_on_months(record.name, top.months)
+            remark_on_months(top)
+            if reading.speed_column or reading.direction_column:
+                idle("naming the reference's columns", "there is no --reference")
         if (recovery := 100 * len(top.speed) / len(record.time)) < statistics.TRUSTED_RECOVERY:
             warn(
                 f"only {recovery:.1f} % of the records at {top.height:g} m are good, so its mean"

@@ -12,6 +12,17 @@ T = TypeVar("T")
 class Memo:
     def __init__(self) -> None:
         self._made: dict[Hashable, tuple[Any, Remarks]] = {}
+        self._room = 64 << 20
+
+    def bulky(self, key: Hashable, make: Callable[[], T]) -> T:
+        """As `once`, for a result with `nbytes`, which is kept only while there is room."""
+        fresh = key not in self._made
+        result = self.once(key, make)
+        if fresh and (size := getattr(result, "nbytes", 0)) > self._room:
+            del self._made[key]
+        elif fresh:
+            self._room -= size
+        return result
 
     def once(self, key: Hashable, make: Callable[[], T]) -> T:
         """The result of `make`, or its error. Its warnings and notes are said again at each use."""
@@ -33,8 +44,8 @@ class Memo:
     @contextmanager
     def forgetting(self) -> Iterator[None]:
         """Let go afterwards of whatever is made inside."""
-        before = dict(self._made)
+        before = dict(self._made), self._room
         try:
             yield
         finally:
-            self._made = before
+            self._made, self._room = before

@@ -10,7 +10,7 @@ import pandas as pd
 from resourcemap import compass
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.climate.shear import raised
-from resourcemap.errors import InputError, blaming, note, warn
+from resourcemap.errors import InputError, blaming, idle, note, warn
 from resourcemap.readers.layouts import Layout
 from resourcemap.report.columns import shown
 from resourcemap.templates.local import Local
@@ -43,6 +43,8 @@ def at_hub(rose: Rose, turbine: Turbine, alpha: float | None) -> Rose:
                 " the true one with --alpha."
             )
         return raised(rose, turbine.hub_height, ASSUMED_ALPHA if alpha is None else alpha)
+    if alpha is not None:
+        idle("--alpha", "the rose is taken to be at the hub already")
     return rose
 
 
@@ -64,6 +66,7 @@ def study_farm(
         )
     with blaming(layout.path):
         check_layout(x, y, turbine.diameter)
+    wakes.check_size(len(x))
     energy = Farm(x, y, turbine, wakes).energy(Local.uniform(rose.with_sectors(360), len(x)), rose)
     net = energy.net.mean(axis=0)
     places = dict(

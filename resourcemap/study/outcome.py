@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from resourcemap.errors import Remarks
+from resourcemap.errors import Remarks, some
 from resourcemap.report.columns import Shown, shown
 from resourcemap.siting.sites import MEASURES
 from resourcemap.study.assessing import Case
@@ -38,6 +39,7 @@ SITE_COLUMNS = (
     "chance_best",
     "turbine_count",
     "breaches",
+    "hub_height",
 )
 
 
@@ -82,7 +84,15 @@ def ranking_shown(case: Case, ranking: Ranking) -> Shown:
         "wake_loss",
         "delivered_energy",
     )
-    return shown(table, (*keys, index, "chance_best", "flag"))
+    heights = dict.fromkeys(("wind_speed", "power_density"), case.heights[0])
+    if case.turbine:
+        heights["net_energy"] = case.turbine.hub_height
+    return shown(table, (*keys, index, "chance_best", "flag"), heights)
+
+
+def level_with_best(rows: Sequence[dict[str, Any]]) -> list[str]:
+    """The best site, and any that the tables' digits cannot tell from it."""
+    return [row["name"] for row in rows if abs(row["from_best"]) < 0.05]
 
 
 def verdict(ranking: Ranking) -> list[str]:
@@ -98,6 +108,12 @@ def verdict(ranking: Ranking) -> list[str]:
             f"{best['name']} is the only site. Its {title} is {value}.",
             likely[0].upper() + likely[1:],
         ]
+    elif len(level := level_with_best(ranking.rows)) > 1:
+        sentences = [
+            f"{some(level[:-1], 8)} and {level[-1]} are level, with a {title} of {value}.",
+            f"Nothing in the study sets one of them first. For {best['name']}, {likely}",
+            f"The sites are ranked by {title}, since {ranking.reason}.",
+        ]
     else:
         second, chance = ranking.rows[1], best["chance_best"]
         sure = (
@@ -107,11 +123,9 @@ def verdict(ranking: Ranking) -> list[str]:
             if chance >= 0.65
             else "too small to rely on"
         )
-        gap = (
-            f"{abs(second['from_best']):.1f} % behind"
-            if abs(second["from_best"]) >= 0.05
-            else "level with it"
-        )
+        gap = f"{abs(second['from_best']):.1f} % behind"
+        if np.isnan(second["from_best"]):
+            gap = f"with no {title}"
         sentences = [
             (
                 f"{best['name']} is the best of {len(ranking.rows)} sites, with a {title} of"

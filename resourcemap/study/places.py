@@ -4,7 +4,7 @@ None of it depends on the rose, so the cases of a sweep share it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.costs import Costs
 from resourcemap.siting.search import Placements
 from resourcemap.siting.sites import Site
+from resourcemap.study.idle_keys import warn_of_idle_keys
 from resourcemap.study.layers import constraints_of, costs_of, shapes_of
 from resourcemap.study.memo import Memo
 from resourcemap.study.scenario import Layer, OffshorePoint, Scenario, SiteSection
@@ -32,24 +33,16 @@ class Places:
     points: dict[str, tuple[float, float]]
     sites: Sequence[Site]
     placements: Placements | None
-    _found: dict[tuple[str, int], Site] = field(default_factory=dict)
 
     @cached_property
     def cost_map(self) -> Array | None:
         grid = self.constraints.grid
         return self.costs.at(grid.lon, grid.lat) if self.costs else None
 
-    def found(self, name: str, number: int) -> Site:
-        """A placement as a site: the same object each time, so that what is known of it is kept."""
-        assert self.placements is not None
-        if (name, number) not in self._found:
-            lon, lat = self.placements.turbines(np.array([number]))
-            angle = float(self.placements.angles[number % len(self.placements.angles)])
-            self._found[name, number] = Site(name, "layout", lon[0], lat[0], angle=angle)
-        return self._found[name, number]
-
 
 def places_of(scenario: Scenario, model: Winds | Templates, memo: Memo) -> Places:
+    warn_of_idle_keys(scenario)
+
     def read() -> Places:
         grid, constraints = model.grid, constraints_of(scenario, model, memo)
         points = {name: _point(name, place, constraints) for name, place in scenario.points.items()}

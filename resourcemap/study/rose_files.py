@@ -19,7 +19,8 @@ from resourcemap.writers.staging import atomically, result_folder
 _ASSUMED_HEIGHT = 10.0
 
 
-def rose_summary(rose: Rose, fit: Fit) -> dict[str, Any]:
+def rose_summary(rose: Rose, fit: Fit, annual: Rose) -> dict[str, Any]:
+    """`rose` is as it was recorded, and `annual` gives each month its share of the year."""
     series = rose.series
     times = (None, None) if series is None or series.time is None else series.time[[0, -1]]
     return {
@@ -31,6 +32,8 @@ def rose_summary(rose: Rose, fit: Fit) -> dict[str, Any]:
         "mean_speed": rose.mean_speed,
         "mean_of_records": series and float(np.nanmean(series.speed)),
         "power_density": rose.power_density,
+        "annual_mean_speed": annual.mean_speed,
+        "annual_power_density": annual.power_density,
         "calm": 100 * rose.calm,
         "weibull_a": fit.a,
         "weibull_k": fit.k,
@@ -57,6 +60,12 @@ def rose_text(rose: Rose, summary: dict[str, Any]) -> str:
             " likelihood"
         ),
     ]
+    if abs(summary["annual_power_density"] - rose.power_density) >= 1:
+        lines.insert(
+            2,
+            "With each month given its share of the year, as in maps and written tables:"
+            f" {summary['annual_mean_speed']:.2f} m/s, {summary['annual_power_density']:.0f} W/m²",
+        )
     for key, how in (
         ("weibull_limits", "were the rows independent"),
         ("weibull_limits_by_month", "from resampling months"),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from resourcemap.errors import some
 from resourcemap.report.columns import Shown, shown
 from resourcemap.report.maps import Scene
 from resourcemap.report.page import Code, Image, Part, Section, Viewer, page, sentence
@@ -101,9 +102,11 @@ def _overview(outcome: Outcome, power: np.ndarray) -> list[str]:
     ]
     if points := [point for point in outcome.points if point["height"] == height]:
         best = max(points, key=lambda point: point["power_density"])
+        level = [p["name"] for p in points if p["power_density"] > 0.9995 * best["power_density"]]
+        which = f"points are {some(level, 8)}, level" if len(level) > 1 else f"point is {level[0]},"
         answer.insert(
             0,
-            f"The windiest point is {best['name']}, with {best['power_density']:,.0f} W/m² and"
+            f"The windiest {which} with {best['power_density']:,.0f} W/m² and"
             f" {best['wind_speed']:.2f} m/s.",
         )
     return [*answer, "The scenario lists no sites, so there is no ranking and no odds."]

@@ -9,7 +9,7 @@ import xarray as xr
 
 from resourcemap.errors import blaming, listening, progress
 from resourcemap.study.assessing import Case
-from resourcemap.study.inputs import alpha_of, input_files, other_rose, resource_of, templates_of
+from resourcemap.study.inputs import input_files, resource_of, templates_of
 from resourcemap.study.loading import load_scenario, path_of
 from resourcemap.study.mapping import maps_of
 from resourcemap.study.memo import Memo
@@ -57,7 +57,7 @@ def run(scenario: Scenario | str | os.PathLike[str]) -> Study:
 def carry_out(scenario: Scenario) -> Outcome:
     memo = Memo()
     with listening() as remarks, blaming(path_of(scenario)):
-        templates, rose, alpha = templates_of(scenario, memo)
+        (templates, rose, alpha), *alternatives = templates_of(scenario, memo, alternatives=True)
         progress("Weighing the templates")
         case = Case(scenario, resource_of(scenario, templates, rose, alpha), memo)
         if scenario.search:
@@ -65,17 +65,14 @@ def carry_out(scenario: Scenario) -> Outcome:
         sites = [*case.places.sites, *case.search()]
         ranking = rank(case, sites)
         others = []
-        for other in scenario.roses:
-            keys, other_one = other_rose(scenario, rose, other, templates.grid)
-            alternative = Case(
-                scenario, resource_of(scenario, templates, other_one, alpha_of(keys, memo)), memo
-            )
+        for other in alternatives:
+            alternative = Case(scenario, resource_of(scenario, *other), memo)
             others.append((alternative, rank(alternative, sites, explain=False)))
         return Outcome(case, maps_of(case), case.points(), ranking, others, remarks)
 
 
 def store_templates_of(scenario: Scenario, target: Path) -> Templates:
-    templates, rose, alpha = templates_of(scenario, Memo())
+    templates, rose, alpha = templates_of(scenario, Memo())[0]
     with blaming(path_of(scenario)):
         resource_of(scenario, templates, rose, alpha)
     with atomically(target, input_files(scenario)) as path:

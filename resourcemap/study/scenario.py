@@ -1,6 +1,7 @@
 """The keys of a scenario file. `docs/scenario.md` says what each means."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -20,6 +21,8 @@ from resourcemap.readers.paths import matches
 from resourcemap.readers.text import BACKSLASH_MEND
 from resourcemap.siting.uncertainty import Spreads
 from resourcemap.wakes.energy import PAPER_MODELS
+
+MOST_SITES = 5000
 
 
 def _resolved(text: str, info: ValidationInfo) -> str:
@@ -151,7 +154,7 @@ class RoseKeys(Section):
     months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Listed] | None = None
     period: tuple[Text, Text] | None = None
     calm: NotNegative = 0
-    bin_width: Positive = 0.5
+    bin_width: Positive | None = None
     speed_column: Text | None = None
     direction_column: Text | None = None
     unit: str | None = None
@@ -262,7 +265,7 @@ class UncertaintySection(Section):
 class Scenario(Section):
     """A checked scenario, with absolute paths. `load_scenario` makes one."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     name: Name
     caveat: str = ""
     heights: Annotated[list[Positive], Listed, Field(min_length=1, max_length=20)] | None = None
@@ -275,7 +278,7 @@ class Scenario(Section):
     turbine: TurbineSection | None = None
     wakes: WakesSection = WakesSection()
     losses: dict[str, Percent] = {}
-    sites: list[SiteSection] = []
+    sites: Annotated[list[SiteSection], Field(max_length=MOST_SITES)] = []
     constraints: ConstraintsSection = ConstraintsSection()
     costs: CostsSection = CostsSection()
     search: SearchSection | None = None
@@ -289,7 +292,7 @@ class Scenario(Section):
             ("sites", [site.name for site in self.sites]),
             ("roses", [rose.name for rose in self.roses]),
         ):
-            if twice := next((name for name in names if names.count(name) > 1), None):
+            if twice := next((name for name, n in Counter(names).items() if n > 1), None):
                 raise ValueError(f"two [[{kind}]] are named {twice!r}. Rename one")
         if (self.rank_by == "tdi" or self.costs.model_fields_set) and not self.constraints.depth:
             raise ValueError(

@@ -13,8 +13,8 @@ from resourcemap.report.page import Code, Image, Section, page
 from resourcemap.siting.sites import MEASURES
 from resourcemap.study.inputs import input_files
 from resourcemap.study.loading import as_toml
-from resourcemap.study.outcome import POINT_COLUMNS, SITE_COLUMNS
-from resourcemap.study.sweeping import MAPPED, Spread, Sweep
+from resourcemap.study.outcome import POINT_COLUMNS, SITE_COLUMNS, level_with_best
+from resourcemap.study.sweeping import MAPPED, Spread, Sweep, Trial
 from resourcemap.templates.dataset import QUANTITIES, described, on_grid
 from resourcemap.templates.weighing import weigh
 from resourcemap.writers.geotiff import write_geotiffs
@@ -50,6 +50,15 @@ def tidy_table(sweep: Sweep) -> pd.DataFrame:
     )
 
 
+def _first(trial: Trial) -> list[str]:
+    """The best site, or with no sites the windiest point, and any that are level with it."""
+    if sites := trial.result.get("sites"):
+        return level_with_best(sites)
+    points = [p for p in trial.result.get("points", ()) if p["height"] == trial.result["height"]]
+    most = max((point["power_density"] for point in points), default=0)
+    return [point["name"] for point in points if point["power_density"] > 0.9995 * most]
+
+
 def overview(sweep: Sweep) -> pd.DataFrame:
     """Each case's best site, or with no sites its windiest point."""
     rows = []
@@ -70,6 +79,8 @@ def overview(sweep: Sweep) -> pd.DataFrame:
         names = dict(
             zip(("best", "second", "third"), (each["name"] for each in order), strict=False)
         )
+        if len(level := _first(trial)) > 1:
+            names = {"best": " = ".join(level)}
         rows.append({"case": trial.name, **names, **best, "failed": bool(trial.error)})
     return pd.DataFrame(rows).astype(object).where(lambda table: table.notna(), None)
 
@@ -172,10 +183,14 @@ def _maps(sweep: Sweep, spread: Spread, folder: Folder) -> dict[str, bytes]:
 
 def _page(sweep: Sweep, figures: dict[str, bytes], warnings: list[str], count: int) -> str:
     table = overview(sweep)
-    firsts = Counter(table["best"].dropna()).most_common() if "best" in table else []
+    firsts = Counter(tuple(names) for trial in sweep.trials if (names := _first(trial)))
     answer = [
-        f"{name} comes first in {wins} of the {count} cases." for name, wins in firsts[:5]
+        f"{' and '.join(names)} {'are level at the top' if len(names) > 1 else 'comes first'} in"
+        f" {wins} of the {count} cases."
+        for names, wins in firsts.most_common(5)
     ] or [f"{count} cases were mapped."]
+    if sweep.found:
+        answer.append("A found site is the same place in every case that has it.")
     more = [f"cases.csv has all {len(table)} cases."] if len(table) > _MOST_ROWS_SHOWN else []
     sections = [
         Section(

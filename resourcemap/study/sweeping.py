@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import count, product
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,19 @@ from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import SEASONS
 from resourcemap.climate.shear import Alpha
 from resourcemap.compass import Array
-from resourcemap.errors import InputError, Remarks, blaming, listening, progress, suggestion, warn
+from resourcemap.errors import (
+    InputError,
+    Remarks,
+    blaming,
+    listening,
+    note,
+    progress,
+    suggestion,
+    warn,
+)
 from resourcemap.grid import Grid
 from resourcemap.readers.paths import expand
+from resourcemap.siting.sites import Site
 from resourcemap.study import inputs
 from resourcemap.study.assessing import Case
 from resourcemap.study.inputs import Order
@@ -93,6 +103,24 @@ class Sweep:
     coast: Sequence[Array] = ()
     resources: dict[int, tuple[Resource, tuple[float, ...]]] = field(default_factory=dict)
     """By the number of the case, where each case's map is wanted."""
+    searches: dict[object, list[Site]] = field(default_factory=dict)
+    found: dict[bytes, Site] = field(default_factory=dict)
+
+    def found_for(self, case: Case) -> list[Site]:
+        """The places that the first case with this search found, so that like meets like."""
+        if not (search := case.scenario.search):
+            return []
+        key = case.places, search.count, case.scenario.rank_by
+        if key not in self.searches:
+            self.searches[key] = []
+            taken = {site.name for site in case.places.sites}
+            for site in case.search():
+                used = taken | {each.name for each in self.found.values()}
+                name = next(name for n in count(1) if (name := f"Found {n}") not in used)
+                place = np.append(site.lon, site.lat).tobytes()
+                self.searches[key].append(self.found.setdefault(place, replace(site, name=name)))
+        note("a found site is the same place in every case: the first case's search chose it.")
+        return self.searches[key]
 
 
 def sweep(
@@ -228,6 +256,8 @@ def _parts(rose: Rose, split: str | None) -> Iterator[Rose]:
                 f" {split}, and {fate}."
             )
         if share >= 0.02:
+            if np.isnan(series.direction[rows & (series.speed > 0)]).all():
+                warn(f"{rose.name}: {name} has no directions, and takes those of the whole record.")
             yield part_of(rose, rows, f"{rose.name} {name}")
 
 
@@ -249,7 +279,7 @@ def _batches(trials: Sequence[Trial]) -> Iterator[dict[Order, list[int]]]:
                 order.model.grid.lon.size
                 * order.recipe.sectors
                 * 2
-                * (len(order.recipe.heights) + 1),
+                * (len(order.recipe.heights) + 8),
                 1 << 17,
             )
             if batch and size + values > _VALUES_A_PASS:
@@ -284,7 +314,7 @@ def _run_batch(result: Sweep, batch: dict[Order, list[int]], shared: Memo, keep_
                             ),
                             shared,
                         )
-                        trial.result = _result(case)
+                        trial.result = _result(case, result.found_for(case))
                 except InputError as error:
                     trial.error = str(error)
                     continue
@@ -312,8 +342,8 @@ def _run_batch(result: Sweep, batch: dict[Order, list[int]], shared: Memo, keep_
                 )
 
 
-def _result(case: Case) -> dict[str, Any]:
-    ranking = rank(case, [*case.places.sites, *case.search()], explain=False)
+def _result(case: Case, found: Sequence[Site]) -> dict[str, Any]:
+    ranking = rank(case, [*case.places.sites, *found], explain=False)
     return {
         "height": case.heights[0],
         "sectors": case.sectors(),

@@ -316,7 +316,8 @@ def _profiles(
     )
     with listening(quiet=True):
         (tall,) = build_many(
-            runs.cropped((window[0], window[1])), [replace(recipe, other_heights=heights)]
+            runs.cropped((window[0], window[1])),
+            [replace(recipe, other_heights=heights, for_reuse=False)],
         )
     speeds = bilinear(tall.speed, *tall.grid.locate(lon, lat))
     fed = np.flatnonzero(tall.steps)

@@ -49,21 +49,29 @@ TABLES = {
 
 def answer(result: Validation) -> list[str]:
     tables, sentences = result.tables, []
-    for row in (row for row in tables.get("hindcast", ()) if row["quantity"] == "power_density"):
+    scaling_used = result.templates.scaling
+    power = [row for row in tables.get("hindcast", ()) if row["quantity"] == "power_density"]
+    for row in sorted(power, key=lambda row: row["scaling"] != scaling_used):
+        whose = ", which this scenario uses" if row["scaling"] == scaling_used else " instead"
         sentences.append(
-            f"With {row['scaling']} scaling, power density is within {row['worst']:.1f} % of the"
-            f" hindcast, with a bias of {row['bias']:+.1f} %."
+            f"With {row['scaling']} scaling{whose}, power density is within {row['worst']:.1f} %"
+            f" of the hindcast, with a bias of {row['bias']:+.1f} %."
         )
     for row in tables.get("stations", ()):
         sentences.append(
             f"At {row['station']}, the model's speed has a bias of {row['speed_bias']:+.2f} m/s and"
             f" an RMS error of {row['rms_error']:.2f} m/s."
         )
-    for row in (row for row in tables["left_out"] if row["sector"] == "all"):
+    errors = {row["method"]: row["rms"] for row in tables["left_out"] if row["sector"] == "all"}
+    if errors:
+        used = "turned" if result.templates.turning and "turned" in errors else "blended"
         sentences.append(
-            f"A direction that is left out is {row['method']} from its neighbours to"
-            f" {row['rms']:.2f} % RMS in speed."
+            f"A direction that is left out is {used} from its neighbours to"
+            f" {errors.pop(used):.2f} % RMS in speed."
         )
+        sentences += [
+            f"Were it {method}, that would be {rms:.2f} %." for method, rms in errors.items()
+        ]
     if scaling := tables.get("scaling"):
         sentences.append(
             "From one event to another, a sector's pattern moves by"

@@ -6,19 +6,22 @@ from itertools import pairwise
 from typing import Self
 
 import dask
-import numba
 import numpy as np
 
 from resourcemap import compass
 from resourcemap.climate.rose import check_sectors, ratio
 from resourcemap.compass import Array
+from resourcemap.compiling import compiled
 from resourcemap.errors import InputError, suggestion
 from resourcemap.grid import Window, bilinear
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.vertical import IMPOSSIBLE, to_blend
+from resourcemap.templates.vertical import IMPOSSIBLE, WIDEST_STEP, to_blend
 from resourcemap.templates.winds import Part, Winds, task, wind_at
 
 SCALINGS = ("linear", "moments")
+_HIGHEST_ROSE = 150.0
+_VALUES_FOR_REUSE = 1 << 24
+"""Cells times sectors times heights, past which no more heights are stored than were asked for."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Recipe:
     turning: bool = False
     other_heights: tuple[float, ...] = ()
     """Stored, but not mapped."""
+    for_reuse: bool = True
+    """Whether to store the heights between, which a rose from another height will need."""
 
     def __post_init__(self) -> None:
         check_sectors(self.sectors)
@@ -56,13 +61,18 @@ class Recipe:
     def sorting_height(self) -> float:
         return self.rose_height if self.scaling == "moments" else self.heights[0]
 
-    def stored(self, levels: Array) -> list[float]:
+    def stored(self, winds: Winds) -> list[float]:
         """The heights to store: two at least where the model has two, for the shear map."""
+        levels = winds.parts[0].levels
         heights = {*self.heights, self.rose_height, *self.other_heights}
         if len(heights) == 1:
             nearby = [h for h in (10.0, *levels.round()) if abs(np.log(h / self.rose_height)) > 0.3]
             heights.update([h for h in nearby if levels[0] <= h <= levels[-1]][:1])
-        return sorted(heights)
+        low = max(part.levels[0] for part in winds.parts)
+        high = min(part.levels[-1] for part in winds.parts)
+        room = _VALUES_FOR_REUSE // (winds.grid.lon.size * self.sectors) if self.for_reuse else 0
+        spare = _spare_heights(heights, levels[(levels >= low) & (levels <= high)])
+        return sorted(heights | set(spare[: max(room - len(heights), 0)]))
 
     def sort(self, direction: Array, named: float | None) -> tuple[Array, Array]:
         """Each step's sector, and whether the direction filter keeps it."""
@@ -70,6 +80,26 @@ class Recipe:
         sector = compass.sector_of(aim, self.sectors)
         apart = np.abs(compass.difference(direction, compass.centres(self.sectors)[sector]))
         return sector, apart <= self.reach + 1e-4
+
+
+def _spare_heights(wanted: set[float], levels: Array) -> list[float]:
+    """Heights that make the profile as good as the model's own, the most needed first.
+
+    They are the model's levels, where the profile bends, and more wherever those are far apart.
+    """
+    top = max(*wanted, _HIGHEST_ROSE)
+    own = [float(np.ceil(10 * h) / 10) for h in levels[:1]]
+    own += [float(np.floor(10 * h) / 10) for h in levels[1 : np.searchsorted(levels, top) + 1]]
+    have, spare = sorted(wanted), []
+    while len(levels) > 1:
+        apart = np.abs(np.log(np.divide.outer(own, have))).min(axis=1)
+        gaps = [(b / a, round((a * b) ** 0.5, 1)) for a, b in pairwise(have)]
+        gaps = [gap for gap in gaps if gap[0] > WIDEST_STEP and levels[0] < gap[1] < levels[-1]]
+        if apart.max() < np.log(1.15) and not gaps:
+            break
+        spare.append(own[apart.argmax()] if apart.max() >= np.log(1.15) else max(gaps)[1])
+        have = sorted([*have, spare[-1]])
+    return spare
 
 
 @dataclass(frozen=True)
@@ -90,16 +120,17 @@ class _Sums:
     """Of speed, of its cube and perhaps of air density, by (field, sector, height, cell)."""
     steps: Array
     pointing: Array
-    """Of unit vectors, as complex numbers, by sector."""
+    """Of unit vectors at the reference point, as complex numbers, by (sector, height)."""
+    flow: Array
+    """Of u and v at the sorting height, by (2, sector, cell)."""
     nearest: list[tuple[float, str]]
 
     @classmethod
     def empty(cls, plan: _Plan, cells: int, density: bool) -> Self:
         sectors = plan.recipe.sectors
         fields = np.zeros((2 + density, sectors, len(plan.levels), cells))
-        return cls(
-            fields, np.zeros(sectors, int), np.zeros(sectors, complex), [(999, "")] * sectors
-        )
+        pointing, flow = np.zeros(fields.shape[1:3], complex), np.zeros((2, sectors, cells))
+        return cls(fields, np.zeros(sectors, int), pointing, flow, [(999, "")] * sectors)
 
 
 def build_templates(
@@ -130,7 +161,7 @@ def build_many(
     winds: Winds, recipes: Sequence[Recipe], density: bool = False, alpha: float | None = None
 ) -> list[Templates]:
     """Templates for several recipes, from one reading of the files."""
-    stored = [recipe.stored(winds.parts[0].levels) for recipe in recipes]
+    stored = [recipe.stored(winds) for recipe in recipes]
     heights = sorted({height for some in stored for height in some})
     winds.check(heights, alpha)
     plans = [_plan(winds, r, own, heights) for r, own in zip(recipes, stored, strict=True)]
@@ -197,12 +228,16 @@ def _read_model(
             sector, keep = plan.recipe.sort(direction, block.direction)
             lower, upper, weight = (a[plan.levels] for a in astuple(blend))
             _accumulate(u, v, np.where(keep, sector, -1), lower, upper, weight, sums.fields)
+            sorting = (a[plan.sorting_level] for a in astuple(blend))
+            _add_flow(u, v, np.where(keep, sector, -1), *sorting, sums.flow)
             if slab.density is not None:
                 block.require_finite(slab.density)
                 rho = slab.density[keep][:, plan.levels].reshape(-1, len(plan.levels), cells)
                 np.add.at(sums.fields[2], sector[keep], rho)
             np.add.at(sums.steps, sector[keep], 1)
-            np.add.at(sums.pointing, sector[keep], np.exp(1j * np.radians(direction[keep])))
+            np.add.at(
+                sums.pointing, sector[keep], np.exp(1j * np.radians(found[1][keep][:, plan.levels]))
+            )
             _track_nearest(sums, direction, block.run)
 
     for block in blocks:
@@ -210,7 +245,7 @@ def _read_model(
     return totals
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _wild(values: Array) -> int:
     """How many are NaN or impossible, in one pass."""
     count = 0
@@ -219,7 +254,7 @@ def _wild(values: Array) -> int:
     return count
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _accumulate(
     u: Array, v: Array, sector: Array, lower: Array, upper: Array, weight: Array, fields: Array
 ) -> None:
@@ -237,6 +272,17 @@ def _accumulate(
                 third[cell] += speed * speed * speed
 
 
+@compiled(fastmath=True)
+def _add_flow(
+    u: Array, v: Array, sector: Array, lower: int, upper: int, share: float, flow: Array
+) -> None:
+    for step in np.flatnonzero(sector >= 0):
+        for side, wind in enumerate((u, v)):
+            below, above, total = wind[step, lower], wind[step, upper], flow[side, sector[step]]
+            for cell in range(len(total)):
+                total[cell] += below[cell] + share * (above[cell] - below[cell])
+
+
 def _track_nearest(sums: _Sums, direction: Array, run: str) -> None:
     apart = np.abs(compass.difference(direction[:, None], compass.centres(len(sums.steps))))
     for sector, step in enumerate(apart.argmin(axis=0)):
@@ -250,6 +296,7 @@ def _add(left: list[_Sums], right: list[_Sums]) -> list[_Sums]:
             a.fields + b.fields,
             a.steps + b.steps,
             a.pointing + b.pointing,
+            a.flow + b.flow,
             list(map(min, a.nearest, b.nearest)),
         )
         for a, b in zip(left, right, strict=True)
@@ -259,6 +306,14 @@ def _add(left: list[_Sums], right: list[_Sums]) -> list[_Sums]:
 def _finish(winds: Winds, recipe: Recipe, heights: list[float], sums: _Sums) -> Templates:
     fields = sums.fields.reshape(*sums.fields.shape[:3], *winds.grid.shape)
     fields *= ratio(1, sums.steps, np.nan)[:, None, None, None]
+    pointing = np.angle(sums.pointing, deg=True)
+    aim = pointing[:, heights.index(recipe.sorting_height)]
+    flow = sums.flow.reshape(2, -1, *winds.grid.shape)
+    row, column = winds.grid.locate(recipe.lon, recipe.lat)
+    turn = compass.direction_from(*flow)
+    turn -= compass.direction_from(*bilinear(flow, row, column))[:, None, None]
+    if winds.parts[0].grid_relative:
+        turn -= winds.rotation - bilinear(winds.rotation, row, column)
     return Templates(
         grid=winds.grid,
         heights=np.array(heights),
@@ -266,7 +321,7 @@ def _finish(winds: Winds, recipe: Recipe, heights: list[float], sums: _Sums) -> 
         speed=fields[0],
         cube=fields[1],
         steps=sums.steps,
-        mean_direction=np.where(sums.steps, np.angle(sums.pointing, deg=True) % 360, np.nan),
+        mean_direction=np.where(sums.steps, aim % 360, np.nan),
         nearest=tuple(text for _, text in sums.nearest),
         lon=recipe.lon,
         lat=recipe.lat,
@@ -277,4 +332,6 @@ def _finish(winds: Winds, recipe: Recipe, heights: list[float], sums: _Sums) -> 
         land=winds.land,
         terrain=winds.terrain,
         caveat=winds.caveat,
+        turn=compass.difference(turn, 0),
+        veer=compass.difference(pointing, aim[:, None]),
     )

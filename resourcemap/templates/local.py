@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-import numba
 import numpy as np
 
 from resourcemap import compass
 from resourcemap.climate import weibull
 from resourcemap.climate.rose import AIR_DENSITY, Rose, middles, ratio
 from resourcemap.compass import Array
+from resourcemap.compiling import compiled
 
 _POWERS = np.linspace(0.4, 2.0, 33)
 _POWER_STEP = _POWERS[1] - _POWERS[0]
@@ -157,7 +157,7 @@ def _on_lattice(position: Array) -> tuple[Array, Array]:
     return np.ascontiguousarray(position - start), np.arange(start, np.floor(position.max()) + 2)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _interpolated_sum(table: Array, along: Array, across: Array) -> Array:
     """Over directions, of `table` by (direction, scale, power, result) at each place's position."""
     directions, scales, powers, results = table.shape

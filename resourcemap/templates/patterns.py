@@ -3,6 +3,7 @@
 Scaling and turning end here. Whatever follows sees only directions and these two fields.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from uuid import uuid4
 
@@ -17,11 +18,11 @@ from resourcemap.templates.templates import Templates
 from resourcemap.templates.turning import Islands, find_islands
 
 SPEED, CUBE, DENSITY = range(3)
-_BLOCK_VALUES = 1 << 22
+_BLOCK_VALUES = 1 << 21
 
 
 class Patterns:
-    """Fields by (field, direction, height, place), for `count` directions clockwise from north."""
+    """Fields by (field, direction, place) at a height, for `count` directions from north."""
 
     def __init__(self, templates: Templates) -> None:
         self.templates = templates
@@ -35,71 +36,85 @@ class Patterns:
             find_islands(self.grid, templates.land) if self.turning else None
         )
         self.fields = 2 if templates.density is None else 3
+        self._wholes: dict[int, Array] = {}
+        self._profiles: dict[tuple[float, float], Array] = {}
+        self._lazy: dict[int, da.Array] = {}
+        self._token = uuid4().hex
 
-    @cached_property
-    def _runs(self) -> Array:
-        """The templates by (sector, field, height, y, x)."""
+    def _stored(self, sector: int | slice, level: int | slice) -> list[Array]:
         t = self.templates
-        return np.stack([t.speed, t.cube, *([] if t.density is None else [t.density])], axis=1)
+        return [f[sector, level] for f in (t.speed, t.cube, t.density) if f is not None]
 
-    def at(self, row: Array, column: Array) -> Array:
+    def at(self, row: Array, column: Array, height: float) -> Array:
         """At fractional positions."""
+        level = self.templates.level(height)
+        if self._is_small:
+            return self._interpolated(lambda nodes: self._whole(level)[..., nodes], row, column)
+        return self._interpolated(lambda nodes: self._at_nodes(nodes, level), row, column)
+
+    def profile(self, row: Array, column: Array) -> Array:
+        """At one position, by (field, direction, stored height)."""
+        key = row.item(), column.item()
+        if key not in self._profiles:
+            self._profiles[key] = self._interpolated(
+                lambda nodes: self._at_nodes(nodes, slice(None)), row, column
+            )[..., 0]
+        return self._profiles[key]
+
+    def _interpolated(self, at_nodes: Callable[[Array], Array], row: Array, column: Array) -> Array:
         rows, columns = self.grid.shape
         j = np.clip(np.floor(row), 0, rows - 2).astype(int)
         i = np.clip(np.floor(column), 0, columns - 2).astype(int)
         nodes = np.stack([(j + up) * columns + i + on for up in (0, 1) for on in (0, 1)])
-        if self._is_small:
-            corners = self._whole[..., nodes]
-        else:
-            distinct, back = np.unique(nodes, return_inverse=True)
-            corners = self.at_nodes(distinct)[..., back.reshape(nodes.shape)]
+        distinct, back = np.unique(nodes, return_inverse=True)
+        corners = at_nodes(distinct)[..., back.reshape(nodes.shape)]
         weights = bilinear(np.eye(4).reshape(4, 2, 2), row - j, column - i)
         return self._scaled((corners * weights).sum(axis=-2))
 
-    def at_nodes(self, nodes: Array | slice) -> Array:
+    def at_nodes(self, nodes: Array | slice, height: float) -> Array:
         """At nodes, numbered row by row. A direction that nothing feeds is zero."""
-        t = self.templates
+        level = self.templates.level(height)
+        return self._whole(level)[..., nodes] if self._is_small else self._at_nodes(nodes, level)
+
+    def _at_nodes(self, nodes: Array | slice, level: int | slice) -> Array:
         if not self.turning:
-            fields = (t.speed, t.cube, t.density)[: self.fields]
-            values = np.stack(
-                [
-                    np.reshape(f, (*t.speed.shape[:2], -1))[..., nodes]
-                    for f in fields
-                    if f is not None
-                ]
-            )
-            values[:, t.steps == 0] = 0
+            fields = self._stored(slice(None), level)
+            values = np.stack([f.reshape(*f.shape[:-2], -1)[..., nodes] for f in fields])
+            values[:, self.templates.steps == 0] = 0
             return self._scaled(values)
         rows, columns = np.divmod(np.arange(self.grid.lon.size)[nodes], self.grid.shape[1])
-        between = [
-            self.between(direction, rows, columns) for direction in compass.centres(self.count)
-        ]
+        between = [self.between(d, rows, columns, level) for d in compass.centres(self.count)]
         return self._scaled(np.stack(between, axis=1))
 
-    def between(self, direction: float, rows: Array, columns: Array) -> Array:
+    def between(self, direction: float, rows: Array, columns: Array, level: int | slice) -> Array:
         """The fields for any direction, from the nearest run on either side of it."""
         t = self.templates
         aims = self.aims[self.fed]
         behind, ahead = (direction - aims) % 360, (aims - direction) % 360
         angles = behind.min(), -ahead.min()
         share = angles[0] / (angles[0] - angles[1]) if angles[0] else 0.0
-        result = np.zeros((self.fields, len(t.heights), len(rows)))
+        result = np.zeros(())
         for sector, angle, weight in zip(
             self.fed[[behind.argmin(), ahead.argmin()]], angles, (1 - share, share), strict=True
         ):
             if not weight:
                 continue
-            fields = self._runs[sector]
+            fields = self._runs[sector][:, level]
             turned = fields[..., rows, columns]
             if self.islands and angle:
-                background = self._background[sector]
+                background = self._background[sector][:, level]
                 turned = self.islands.turned(
                     fields, background, self.aims[sector], angle, rows, columns
                 )
             # Runs differ in strength, so each is taken relative to its own typical speed.
-            level = t.typical[sector, t.level(t.map_heights[0])]
-            result += weight * turned / level ** np.array([1, 3, 0])[: self.fields, None, None]
+            typical = t.typical[sector, t.level(t.map_heights[0])]
+            result = result + weight * (turned.T / typical ** np.array([1, 3, 0])[: self.fields]).T
         return result
+
+    @cached_property
+    def _runs(self) -> Array:
+        """The templates by (sector, field, height, y, x)."""
+        return np.stack(self._stored(slice(None), slice(None)), axis=1)
 
     @cached_property
     def aims(self) -> Array:
@@ -122,24 +137,22 @@ class Patterns:
 
     @cached_property
     def _block_rows(self) -> int:
-        return max(
-            1, _BLOCK_VALUES // (self.count * len(self.templates.heights) * self.grid.shape[1])
-        )
+        return max(1, _BLOCK_VALUES // (self.count * self.grid.shape[1]))
 
     @property
     def _is_small(self) -> bool:
         return self._block_rows >= self.grid.shape[0]
 
-    @cached_property
-    def _whole(self) -> Array:
-        return self.at_nodes(slice(None))
+    def _whole(self, level: int) -> Array:
+        if level not in self._wholes:
+            self._wholes[level] = self._at_nodes(slice(None), level)
+        return self._wholes[level]
 
-    def rows(self, start: int, stop: int) -> Array:
-        """At whole rows of the grid, by (field, direction, height, y, x)."""
+    def rows(self, start: int, stop: int, height: float) -> Array:
+        """At whole rows of the grid, by (field, direction, y, x)."""
         columns = self.grid.shape[1]
-        nodes = slice(start * columns, stop * columns)
-        values = self._whole[..., nodes] if self._is_small else self.at_nodes(nodes)
-        return values.reshape(*values.shape[:3], -1, columns)
+        values = self.at_nodes(slice(start * columns, stop * columns), height)
+        return values.reshape(*values.shape[:2], -1, columns)
 
     @property
     def bands(self) -> list[tuple[int, int]]:
@@ -150,21 +163,24 @@ class Patterns:
             for start in range(0, rows, self._block_rows)
         ]
 
-    @cached_property
-    def lazy(self) -> da.Array:
+    def lazy(self, height: float) -> da.Array:
         """The whole grid, in chunks of one band."""
-        leading = self.fields, self.count, len(self.templates.heights)
-        me = dask.delayed(self, name=f"patterns-{uuid4().hex}", traverse=False)
-        chunks = [
-            da.from_delayed(
-                me.rows(start, stop), (*leading, stop - start, self.grid.shape[1]), float
-            )
-            for start, stop in self.bands
-        ]
-        return da.concatenate(chunks, axis=3)
+        level, columns = self.templates.level(height), self.grid.shape[1]
+        if level not in self._lazy:
+            me = dask.delayed(self, name=f"patterns-{self._token}", traverse=False)
+            chunks = [
+                da.from_delayed(
+                    me.rows(start, stop, height),
+                    (self.fields, self.count, stop - start, columns),
+                    float,
+                )
+                for start, stop in self.bands
+            ]
+            self._lazy[level] = da.concatenate(chunks, axis=2)
+        return self._lazy[level]
 
     def __getstate__(self) -> dict[str, object]:
-        return {key: value for key, value in vars(self).items() if key != "lazy"}
+        return vars(self) | {"_lazy": {}}
 
 
 def patterns_of(templates: Templates) -> Patterns:

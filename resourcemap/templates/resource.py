@@ -13,17 +13,19 @@ from resourcemap.climate.rose import AIR_DENSITY, Rose, ratio
 from resourcemap.climate.shear import Alpha, exponents, shear_exponent
 from resourcemap.compass import Array
 from resourcemap.errors import InputError, note, some, warn
-from resourcemap.grid import bilinear
+from resourcemap.grid import bilinear, covering
 from resourcemap.templates.local import Local
 from resourcemap.templates.patterns import CUBE, DENSITY, SPEED, Patterns, patterns_of
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.vertical import check_heights, profile_at
+from resourcemap.templates.vertical import WIDEST_STEP, check_heights, profile_at
 
 AirDensity = float | Literal["model"]
 
 LEE = 0.03
 """A reference point this much slower than the open water is in a lee."""
 FEW_STEPS = {"linear": 3, "moments": 30}
+MOST_TURN = 4.0
+"""Degrees between the wind at the rose and where the steps were sorted, past which it warns."""
 WIDEST_GAP = 91.0
 """Degrees between runs beyond which turning is warned of."""
 
@@ -68,7 +70,7 @@ class Resource:
 
     @cached_property
     def _reference(self) -> Array:
-        return self.patterns.at(*self.place)[..., 0]
+        return self.patterns.profile(*self.place)
 
     def check(self) -> None:
         """Refuse a rose that the templates cannot carry, and warn of what weakens the result."""
@@ -84,12 +86,50 @@ class Resource:
             )
         if self.alpha is None:
             check_heights("the stored templates", t.heights, [self.rose_height])
-            if not np.isclose(t.heights, self.rose_height).any():
-                note(f"the model's wind at {self.rose_height:g} m comes from the stored heights.")
+            self._check_height()
         elif len(t.heights) == 1:
             note("the templates hold one height, so there is no map of shear.")
         self._check_sectors()
         self._check_lee()
+        self._check_sorting()
+
+    def _check_height(self) -> None:
+        heights, height = self.templates.heights, self.rose_height
+        if np.isclose(heights, height).any() or not heights[0] < height < heights[-1]:
+            return
+        low, high = heights[heights < height][-1], heights[heights > height][0]
+        if high / low > WIDEST_STEP:
+            warn(
+                f"the stored templates have no height between {low:g} and {high:g} m, so the wind"
+                f" at the rose's {height:g} m is a rough one, and power density may be several per"
+                " cent out. Build them again from the runs, with this rose."
+            )
+        else:
+            note(f"the model's wind at {height:g} m comes from that at {low:g} and {high:g} m.")
+
+    def _check_sorting(self) -> None:
+        """The steps were sorted by direction at one place and height, which may not b ours."""
+        t, mend = self.templates, "Build them again from the runs, with this rose."
+        if t.turn is None or t.veer is None:
+            if np.abs(np.ravel(t.grid.locate(t.lon, t.lat)) - np.ravel(self.place)).max() > 1:
+                warn(
+                    f"the stored templates were sorted by the direction at {t.lon:g}, {t.lat:g},"
+                    f" and do not say whether it is the same at the rose's place. {mend}"
+                )
+            return
+        height = self.rose_height if t.scaling == "moments" else t.map_heights[0]
+        rows, columns = map(covering, self.place, t.grid.shape)
+        near = np.exp(1j * np.radians(t.turn[:, rows, columns]))
+        pointing = bilinear(near, self.place[0] - rows.start, self.place[1] - columns.start)[:, 0]
+        veer = [np.interp(np.log(height), np.log(t.heights), own) for own in t.veer]
+        power = self.rose.with_sectors(t.sectors).third * (t.steps > 0)
+        turn = ratio(np.abs(np.angle(pointing, deg=True) + veer) @ power, power.sum())
+        if turn > MOST_TURN:
+            warn(
+                f"the templates were sorted by the direction at {t.lon:g}, {t.lat:g}, and at the"
+                f" rose's place and height the model's wind is turned {turn:.0f} degrees from that."
+                f" Each sector of the rose then weighs the wrong wind. {mend}"
+            )
 
     def _check_sectors(self) -> None:
         t = self.templates
@@ -128,7 +168,8 @@ class Resource:
     def _check_lee(self) -> None:
         t = self.templates
         deficit = 1 - bilinear(t.speed, *self.place)[..., 0] / t.typical
-        worst = np.nan_to_num(deficit).max(axis=1)
+        used = [np.abs(np.log(t.heights / h)).argmin() for h in (self.rose_height, *t.map_heights)]
+        worst = np.nan_to_num(deficit[:, used]).max(axis=1)
         slow = np.flatnonzero(
             (worst > LEE) & (self.rose.with_sectors(t.sectors).sector_frequency > 0)
         )
@@ -161,25 +202,24 @@ class Resource:
         return self.gains(height) * [self.by_direction.first, self.by_direction.third]
 
     def local(self, fields: Array, height: float) -> Local:
-        """The wind where the patterns are `fields`, by (field, direction, height, place)."""
-        fields = fields[:, :, self.templates.level(height)]
+        """The wind where the patterns are `fields`, by (field, direction, place)."""
         speed, cube = fields[:2] * self.gains(height)[..., None]
         density = fields[DENSITY] if self.air_density == "model" else self.air_density
         return Local(self.by_direction, speed, cube, np.asarray(density))
 
     def at(self, lon: ArrayLike, lat: ArrayLike, height: float, what: str = "the point") -> Local:
         row, column = self.templates.grid.require(np.atleast_1d(lon), np.atleast_1d(lat), what)
-        return self.local(self.patterns.at(row, column), height)
+        return self.local(self.patterns.at(row, column, height), height)
 
     def everywhere(self, height: float, function: Callable[[Local], Array]) -> Array:
         """`function` of the wind at every cell, worked out band by band and joined."""
-        bands = (self.patterns.rows(*band) for band in self.patterns.bands)
+        bands = (self.patterns.rows(*band, height) for band in self.patterns.bands)
         return np.concatenate(
-            [function(self.local(b.reshape(*b.shape[:3], -1), height)) for b in bands]
+            [function(self.local(b.reshape(*b.shape[:2], -1), height)) for b in bands]
         )
 
     def at_reference(self, height: float) -> Local:
-        return self.local(self._reference[..., None], height)
+        return self.local(self._reference[..., self.templates.level(height), None], height)
 
     def mean_density(self, height: float) -> float:
         """The air density that power curves are corrected to: the reference point's."""
@@ -187,9 +227,13 @@ class Resource:
         return float(2 * here.power_density[0] / here.mean_cube[0])
 
     def shear_base(self, height: float) -> float | None:
-        """The stored height from which shear is reckoned: the rose's, or the nearest other."""
+        """The height that shear is reckoned from: the rose's, else another map's, else 10 m."""
         others = [float(h) for h in self.templates.heights if not np.isclose(h, height)]
-        return min(others, key=lambda h: abs(np.log(h / self.rose_height)), default=None)
+        aim = self.rose_height
+        if np.isclose(aim, height):
+            others = [h for h in others if h in self.templates.map_heights] or others
+            aim = height if set(others) <= set(self.templates.map_heights) or height < 14 else 10
+        return min(others, key=lambda h: abs(np.log(h / aim)), default=None)
 
     def sector_alpha(self, height: float) -> Array:
         """The exponent that raises the rose in each of the templates' sectors."""

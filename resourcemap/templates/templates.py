@@ -38,6 +38,10 @@ class Templates:
     land: Array | None = None
     terrain: Array | None = None
     caveat: str = ""
+    turn: Array | None = None
+    """Degrees that the wind lies clockwise of that where it was sorted, by (sector, y, x)."""
+    veer: Array | None = None
+    """The same by (sector, height), above the place where it was sorted."""
     memo: dict[object, object] = field(default_factory=dict, init=False, repr=False)
     """What has been derived from these templates and holds for every rose."""
 
@@ -69,8 +73,9 @@ class Templates:
         """The index of a stored height."""
         found = np.flatnonzero(np.abs(self.heights - height) < 1e-4)
         if not found.size:
+            held = some((f"{h:g}" for h in self.heights), 40)
             raise InputError(
-                f"the templates hold the heights {some(f'{h:g}' for h in self.heights)} m, and not "
+                f"the templates hold the heights {held} m, and not "
                 f"{height:g} m. Choose one of those, or build them again with that height."
             )
         return int(found[0])

@@ -99,7 +99,7 @@ def left_out(templates: Templates, height: float, where: Array) -> dict[float, A
         with listening(quiet=True):
             patterns = Patterns(others)
         aim = float(patterns.aims[sector])
-        predicted = patterns.between(aim, rows, columns)[SPEED, level].reshape(templates.grid.shape)
+        predicted = patterns.between(aim, rows, columns, level)[SPEED].reshape(templates.grid.shape)
         result[float(templates.directions[sector])] = pattern_error(
             predicted, templates.speed[sector, level], where
         )

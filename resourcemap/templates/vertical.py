@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from resourcemap.compass import Array
+from resourcemap.compiling import compiled
 from resourcemap.errors import InputError, note, warn
 
 LOWEST, HIGHEST = 0.2, 2.0
 """How far the power law may reach, as multiples of the lowest level and of the highest."""
+WIDEST_STEP = 2.3
+"""The ratio of two stored heights up to which the mean wind between them is good to 0.5 %."""
 IMPOSSIBLE = 500
 """No wind is this fast, in m/s."""
 
@@ -141,14 +143,14 @@ def profile_at(speeds: Array, levels: Array, height: float) -> Array:
     return (slow * (1 - weight) + fast * weight) * (fast / slow) ** (reach - weight)
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _between(low: float, high: float, share: float) -> float:
     """NaN beside an impossible value, which a small share would hide."""
     possible = (abs(low) < IMPOSSIBLE) & (abs(high) < IMPOSSIBLE)
     return low + share * (high - low) if possible else np.nan
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _blend(field: Array, lower: Array, weight: Array, out: Array) -> None:
     """`lower` and `weight` are (time, height, cell), with an axis of 1 where they do not vary."""
     for step in range(out.shape[0]):

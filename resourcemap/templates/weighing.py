@@ -54,13 +54,13 @@ def weigh(resources: Sequence[Resource], heights: Sequence[float]) -> xr.Dataset
 
     def summed(field: int, height: float) -> da.Array:
         weights = np.array([resource.weights(height)[field] for resource in resources])
-        level, modelled = first.templates.level(height), first.air_density == "model"
+        modelled = first.air_density == "model"
         if field == CUBE:
             weights *= 0.5 if first.air_density == "model" else first.air_density / 2
         lazy = da.from_array(weights, chunks=(_ROSES_A_CHUNK, -1))
         return da.blockwise(
-            _product, "ryx", lazy, "rd", first.patterns.lazy, "fdhyx",
-            field=field, level=level, dense=modelled and field == CUBE,
+            _product, "ryx", lazy, "rd", first.patterns.lazy(height), "fdyx",
+            field=field, dense=modelled and field == CUBE,
             concatenate=True, dtype=float, meta=np.empty((0, 0, 0)),
         )  # fmt: skip
 
@@ -86,10 +86,8 @@ def weigh(resources: Sequence[Resource], heights: Sequence[float]) -> xr.Dataset
     return maps
 
 
-def _product(weights: Array, fields: Array, field: int, level: int, dense: bool) -> Array:
-    values = (
-        fields[field, :, level] * fields[DENSITY, :, level] if dense else fields[field, :, level]
-    )
+def _product(weights: Array, fields: Array, field: int, dense: bool) -> Array:
+    values = fields[field] * fields[DENSITY] if dense else fields[field]
     return (weights @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
@@ -109,11 +107,11 @@ def mapped(
     """`function`, which gives `count` values a place, applied lazily over the whole grid."""
 
     def band(fields: Array) -> Array:
-        local = resource.local(fields.reshape(*fields.shape[:3], -1), height)
-        return function(local).reshape(count, *fields.shape[3:])
+        local = resource.local(fields.reshape(*fields.shape[:2], -1), height)
+        return function(local).reshape(count, *fields.shape[2:])
 
     return da.blockwise(
-        band, "nyx", resource.patterns.lazy, "fdhyx", new_axes={"n": count},
+        band, "nyx", resource.patterns.lazy(height), "fdyx", new_axes={"n": count},
         name=f"mapped-{uuid4().hex}", concatenate=True, dtype=float, meta=np.empty((0, 0, 0)),
     )  # fmt: skip
 

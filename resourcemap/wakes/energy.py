@@ -10,6 +10,7 @@ import numpy as np
 from resourcemap import compass
 from resourcemap.climate.rose import Rose, middles, ratio
 from resourcemap.compass import Array
+from resourcemap.errors import idle, warn
 from resourcemap.templates.local import Local
 from resourcemap.wakes.farm import farm_power, model_named
 from resourcemap.wakes.turbine import Turbine
@@ -24,6 +25,8 @@ ENERGY_KEYS = (
     "wake_loss_most",
     "wake_loss_spread",
 )
+SMALL_FARM = 20
+"""The most turbines that count as a row or two."""
 _SPEED_STEP = 0.5
 
 
@@ -39,6 +42,16 @@ class Wakes:
     def __post_init__(self) -> None:
         for name in (*self.models, *self.constants):
             model_named(name)
+        for name in self.constants.keys() - set(self.models):
+            idle(f"a constant of {name}", f"the wake models are {', '.join(self.models)}")
+
+    def check_size(self, turbines: int) -> None:
+        if turbines > SMALL_FARM and set(self.models) == set(PAPER_MODELS):
+            warn(
+                f"a farm of {turbines} turbines is given the wake models jensen, larsen and"
+                " ishihara, which suit a row or two and overstate the loss deep in a large farm."
+                ' Choose niayifar, with wakes.models = ["niayifar"] or --model.'
+            )
 
 
 @dataclass(frozen=True)
@@ -99,6 +112,15 @@ class Farm:
     turbine: Turbine
     wakes: Wakes
     speed_ups: Array | float = 1.0
+    by_turbine: bool = True
+    """If not, only the whole farm's figures are kept, in memory that does not grow with it."""
+
+    @property
+    def nbytes(self) -> int:
+        return self._free.nbytes + self._lost.nbytes + np.asarray(self.speed_ups).nbytes
+
+    def _kept(self, power: Array) -> Array:
+        return power if self.by_turbine else power.sum(axis=0, keepdims=True)
 
     @cached_property
     def edges(self) -> Array:
@@ -110,7 +132,7 @@ class Farm:
     def _free(self) -> Array:
         """kW by (turbine, degree, speed)."""
         ups = np.broadcast_to(self.speed_ups, (len(self.x), 360))
-        return self._running.power(self._speeds * ups[..., None])
+        return self._kept(self._running.power(self._speeds * ups[..., None]))
 
     @cached_property
     def _running(self) -> Turbine:
@@ -125,17 +147,19 @@ class Farm:
     def _lost(self) -> Array:
         """kW by (model, turbine, degree, speed)."""
         powers = [
-            farm_power(
-                self.x,
-                self.y,
-                self._running,
-                DEGREES,
-                self._speeds,
-                model,
-                self.wakes.turbulence,
-                rotor=self.wakes.rotor,
-                constants=self.wakes.constants.get(model),
-                speed_ups=self.speed_ups,
+            self._kept(
+                farm_power(
+                    self.x,
+                    self.y,
+                    self._running,
+                    DEGREES,
+                    self._speeds,
+                    model,
+                    self.wakes.turbulence,
+                    rotor=self.wakes.rotor,
+                    constants=self.wakes.constants.get(model),
+                    speed_ups=self.speed_ups,
+                )
             )
             for model in self.wakes.models
         ]
@@ -144,7 +168,7 @@ class Farm:
     def energy(self, local: Local, rose: Rose, gross: Array | None = None) -> Energy:
         """`local` is the wind at each turbine, and `rose` what it came from, in full detail."""
         gross = self.turbine.gross_energy(local) if gross is None else gross
-        whole = local.mean()
+        gross, whole = self._kept(gross), local.mean()
         direction = compass.sector_of(DEGREES, whole.rose.sectors)
         scale, power = (values[direction] for values in whole.stretch)
         share = np.diff(

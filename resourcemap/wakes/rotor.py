@@ -3,13 +3,13 @@
 import math
 from functools import cache
 
-import numba
 import numpy as np
 from scipy.special import chndtr
 
+from resourcemap import compiling
 from resourcemap.compass import Array
 
-compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", inline="always")
+compiled = compiling.compiled(fastmath=True, error_model="numpy", inline="always")
 
 RADIUS = 0.5
 TAIL = 4.5

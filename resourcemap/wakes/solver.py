@@ -10,6 +10,7 @@ import numba
 import numpy as np
 from numba import types
 
+from resourcemap import compiling
 from resourcemap.compass import Array
 from resourcemap.wakes.deficits import AMBIENT, DISC, Model
 from resourcemap.wakes.rotor import compiled, disc_table
@@ -30,9 +31,7 @@ _WORTH_THREADS = 2_000_000
 
 @cache
 def _compile(function: Callable[..., Any], signature: Any) -> Any:
-    return numba.njit(signature, cache=True, nogil=True, fastmath=True, error_model="numpy")(
-        function
-    )
+    return compiling.compiled(signature, fastmath=True, error_model="numpy")(function)
 
 
 def solve(

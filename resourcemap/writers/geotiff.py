@@ -45,9 +45,9 @@ def write_geotiffs(maps: xr.Dataset, grid: Grid, folder: Folder) -> None:
                 if coded
                 else values.astype(np.float32)
             )
-            with rasterio.open(
-                folder.path(f"geotiff/{name}{suffix}.tif"),
-                "w",
+            # In memory, since GDAL may pass over a full disk in silence.
+            memory = rasterio.MemoryFile()
+            with memory.open(
                 driver="COG",
                 count=len(data),
                 dtype=data.dtype,
@@ -71,6 +71,8 @@ def write_geotiffs(maps: xr.Dataset, grid: Grid, folder: Folder) -> None:
                 file.update_tags(
                     units=units, **{key: value for key, value in said.items() if value is not None}
                 )
+            with memory:
+                folder.write(f"geotiff/{name}{suffix}.tif", memory.read())
 
 
 def _frame(grid: Grid) -> tuple[CRS, Array, Array, Callable[[Array, bool], Array]]:

@@ -16,13 +16,22 @@ from resourcemap.templates.dataset import described, on_grid
 from resourcemap.templates.templates import Templates
 from resourcemap.writers.staging import atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ROSE_NUMBERS = ("offset", "calm", "calm_speed", "lon", "lat", "height")
 _BANDS_AT_ONCE = 4
 
 
 def write_dataset(dataset: xr.Dataset, path: Path, title: str, content: str) -> None:
     """Lazy variables, whose last dimensions are y and x, are computed and written band by band."""
+    try:
+        _write(dataset, path, title, content)
+    except (RuntimeError, PermissionError) as error:  # how the library reports a full disk
+        if isinstance(error, RuntimeError) and "NetCDF" not in str(error):
+            raise
+        raise OSError(0, "netCDF could not write its file; the disk may be full") from None
+
+
+def _write(dataset: xr.Dataset, path: Path, title: str, content: str) -> None:
     dataset = dataset.reset_coords([name for name in ("crs",) if name in dataset.coords])
     dataset.attrs = {
         "Conventions": "CF-1.8",
@@ -82,6 +91,12 @@ def store_templates(templates: Templates, path: Path) -> None:
                 values,
                 long_name=title,
                 units=units,
+            )
+    for name, values, axes in (("turn", t.turn, ("y", "x")), ("veer", t.veer, ("height",))):
+        if values is not None:
+            title = "mean direction less that at the place and height where the steps were sorted"
+            dataset[name] = described(
+                name, ("sector", *axes), values, long_name=title, units="degree"
             )
     for name, surface in (("land_fraction", t.land), ("terrain", t.terrain)):
         if surface is not None:

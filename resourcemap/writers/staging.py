@@ -1,35 +1,38 @@
 """Writing outputs so that none is ever half written, and no file of the user's is lost."""
 
-import hashlib
 import json
 import os
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
+from contextvars import ContextVar
 from pathlib import Path
 
 from resourcemap.errors import InputError, warn
+from resourcemap.writers.swapping import checksum, name_aside, recover, scratch_in, swap
 
 _MANIFEST = ".resourcemap-files"
 
 
+_replaced: ContextVar[frozenset[Path]] = ContextVar("replaced", default=frozenset())
+
+
 @contextmanager
-def _scratch(folder: Path, target: Path) -> Iterator[Path]:
-    """A hidden folder on the target's own disk, with the system's refusals turned into messages."""
+def writing_into(target: Path | None, kind: str) -> Iterator[None]:
+    """For a command that ends in `result_folder`: its earlier result is then not its input."""
+    earlier: dict[str, list[str]] = {}
+    if target and target.is_dir():
+        recover(target)
+        earlier = _earlier(target / f"{_MANIFEST}-{kind}")
+    token = _replaced.set(frozenset(Path(target or "", name).resolve() for name in earlier))
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".resourcemap-partial-", dir=folder))
-        try:
-            yield scratch
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-    except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror or error}). Choose another place with"
-            " -o, free some space, or close the program that has it open."
-        ) from None
+        yield
+    finally:
+        _replaced.reset(token)
+
+
+def is_earlier_result(path: Path) -> bool:
+    """Whether the running command wrote this file before, and is about to replace it."""
+    return bool(_replaced.get()) and path.resolve() in _replaced.get()
 
 
 def require_folder(target: Path) -> None:
@@ -54,7 +57,7 @@ def _refuse_inputs(target: Path, inputs: Iterable[str | Path]) -> None:
 def atomically(target: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
     """A path to write to, which becomes `target` only when the block ends well."""
     _refuse_inputs(target, inputs)
-    with _scratch(target.parent, target) as scratch:
+    with scratch_in(target.parent, target) as scratch:
         yield scratch / "part"
         (scratch / "part").replace(target)
 
@@ -81,33 +84,35 @@ def result_folder(target: Path, kind: str, inputs: Iterable[str | Path] = ()) ->
     """
     inputs = {Path(path).resolve() for path in inputs}
     manifest = target / f"{_MANIFEST}-{kind}"
-    with _scratch(target, target) as scratch:
+    with scratch_in(target, target) as scratch:
         folder = Folder(scratch)
         yield folder
         for name in folder.staged:
             _refuse_inputs(target / name, inputs)
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
+        recover(target)  # another command may be moving its own files in
         earlier = _earlier(manifest)
-        new = {name: [_checksum(path)] for name, path in folder.staged.items()}
-
-        def record(files: dict[str, list[str]]) -> None:
-            (scratch / "list").write_text(json.dumps(files, indent=0))
-            (scratch / "list").replace(manifest)
-
-        # Both versions are listed while they change places, in case that is cut short.
-        record({name: earlier.get(name, []) + new.get(name, []) for name in earlier | new})
-        for name, path in folder.staged.items():
-            if (target / name).exists() and _checksum(target / name) not in earlier.get(
-                name, []
-            ) + new[name]:
-                _set_aside(target / name)
-            path.replace(target / name)
-        for name in earlier.keys() - new.keys():
-            if (target / name).resolve() in inputs:
+        new = {name: [checksum(path)] for name, path in folder.staged.items()}
+        moves, kept = [], {}
+        for number, name in enumerate(earlier | new):
+            path = target / name
+            ours = checksum(path) in earlier.get(name, []) + new.get(name, [])
+            if name not in new and path.resolve() in inputs:
                 new[name] = earlier[name]
-            elif _checksum(target / name) in earlier[name]:
-                (target / name).unlink()
-        record(new)
+            elif ours:
+                moves.append((path, scratch / f"{number}.old"))
+            elif name in new and os.path.lexists(path):
+                kept[path] = name_aside(path)
+        (scratch / "list").write_text(json.dumps(new, indent=0))
+        moves += [*kept.items(), *([(manifest, scratch / "list.old")] if manifest.exists() else [])]
+        moves += [(path, target / name) for name, path in folder.staged.items()]
+        for name in folder.staged:
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+        swap(scratch, [*moves, (scratch / "list", manifest)])
+    for path, aside in kept.items():
+        warn(
+            f"{path} was not written by this command, or was changed since. It is kept as"
+            f" {aside.name}."
+        )
 
 
 def _earlier(manifest: Path) -> dict[str, list[str]]:
@@ -117,22 +122,8 @@ def _earlier(manifest: Path) -> dict[str, list[str]]:
         return {
             name: list(sums)
             for name, sums in files.items()
-            if (folder / name).resolve().is_relative_to(folder)
+            if ".." not in Path(name).parts
+            and not Path(name).is_absolute()
+            and (folder / name).resolve().is_relative_to(folder)
         }
     return {}
-
-
-def _checksum(path: Path) -> str:
-    if not path.is_file():
-        return "no file"
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _set_aside(path: Path) -> None:
-    names = (path.with_name(f"{path.stem}.kept{number or ''}{path.suffix}") for number in count())
-    free = next(name for name in names if not os.path.lexists(name))
-    path.rename(free)
-    warn(
-        f"{path} was not written by this command, or was changed since. It is kept as {free.name}."
-    )

@@ -11,7 +11,6 @@ import resourcemap as rm
 from benchmarks.measuring import LAT, LON, Result, in_turns, process, ratio
 
 FILES, STEPS, SIDE, LEVELS = 10, 420, 200, (10, 50, 100, 150)
-NEEDED = slice(0, 3)  # for 10 m and 80 m
 
 
 def results(data: Path) -> Iterator[Result]:
@@ -20,13 +19,13 @@ def results(data: Path) -> Iterator[Result]:
         size = sum(file.stat().st_size for file in files) / 1e9
 
         def bare(masks: bool) -> None:
-            total = np.zeros((3, SIDE, SIDE))
+            total = np.zeros((len(LEVELS), SIDE, SIDE))
             for file in files:
                 with netCDF4.Dataset(file) as dataset:
                     dataset.set_auto_mask(masks)
                     for start in range(0, STEPS, 12):
                         for name in "uv":
-                            total += dataset[name][start : start + 12, NEEDED].sum(axis=0)
+                            total += dataset[name][start : start + 12].sum(axis=0)
 
         ours, unmasked, masked = in_turns(
             lambda: rm.build_templates(rm.open_model(files), lon=LON, lat=LAT, scaling="moments"),

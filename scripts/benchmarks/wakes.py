@@ -211,8 +211,7 @@ def _wake_layer(
         placements = Placements(
             templates.grid, *layout, np.arange(0, 360, 10), Constraints(templates.grid)
         )
-        return WakeLayer.of(
-            placements, Farm(*layout, turbine, Wakes()), Resource(templates, rose), 80
-        ).maps()
+        farm = Farm(*layout, turbine, Wakes())
+        return WakeLayer.of(placements.angles, farm, Resource(templates, rose), 80).maps(placements)
 
     return layer

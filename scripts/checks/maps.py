@@ -51,7 +51,7 @@ def between(data: Path) -> Rows:
         patterns = Patterns(replace(eight, turning=turning))
         errors = [
             pattern_error(
-                patterns.between(sixteen.directions[sector], *np.nonzero(water))[SPEED, level],
+                patterns.between(sixteen.directions[sector], *np.nonzero(water), level)[SPEED],
                 sixteen.speed[sector, level][water],
                 water[water],
             )

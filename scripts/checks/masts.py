@@ -21,7 +21,7 @@ def stopped_cup(data: Path) -> Rows:
 def icing(data: Path) -> Rows:
     """The BrightWind mast without its log: per cent of records flagged, shadow aside."""
     folder = data / "masts" / "brightwind"
-    sensors = read_task43(folder / "demo_data_iea43_wra_data_model.json")
+    sensors, _ = read_task43(folder / "demo_data_iea43_wra_data_model.json")
     record = read_record(folder / "demo_data.csv", sensors)
     log = read_log(folder / "demo_cleaning_file.csv", record, None)
     own = flag(record, Factors())

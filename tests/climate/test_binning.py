@@ -1,12 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resourcemap.climate.binning import binned
+from resourcemap.climate.binning import binned, part_of
+from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series, durations, joined
-from tests.helpers import refused, series_csv, succeeds
+from resourcemap.climate.shear import raised
+from resourcemap.errors import InputError
+from tests.helpers import refused, said, series_csv, succeeds
 
 
 @pytest.fixture
@@ -116,3 +121,75 @@ def test_binning_keeps_the_mean_and_the_mean_cube(seed, sectors, decimals):
     assert rose.frequency.sum() == pytest.approx(1)
     assert rose.mean_speed == pytest.approx(speed.mean())
     assert rose.third.sum() == pytest.approx((speed**3).mean())
+
+
+def rose_of(speeds, directions, sectors=4, **options):
+    speeds, directions = np.broadcast_arrays(np.array(speeds, float), np.array(directions, float))
+    return binned(joined([Series(None, speeds, directions)], "w"), sectors, **options)
+
+
+def test_the_table_and_its_moments_by_hand():
+    rose = rose_of([0.2, 0.4, 1.5, 2, 2.5, 3.5], [0, 0, 0, 90, 90, np.nan], bin_width=1, calm=0.4)
+    # Two calms and one speed with no direction are shared 1 to 2, as the three others lie.
+    assert rose.edges.tolist() == [0, 1, 2, 3, 4]
+    assert 18 * rose.frequency[:2] == pytest.approx(np.array([[2, 3, 0, 1], [4, 0, 6, 2]]))
+    assert 6 * rose.first == pytest.approx([1.5 + 4.1 / 3, 4.5 + 8.2 / 3, 0, 0])
+    assert 6 * rose.third[0] == pytest.approx(3.375 + (0.008 + 0.064 + 42.875) / 3)
+    assert (rose.calm, rose.calm_speed, rose.records) == pytest.approx((1 / 3, 0.3, 6))
+
+
+@pytest.mark.parametrize("options", [{"bin_width": 0.04}, {"bin_width": 26}, {"calm": -0.1}])
+def test_a_bin_width_or_calm_out_of_range(options):
+    with pytest.raises(InputError, match="bin width must be"):
+        rose_of([5], [0], **options)
+    assert rose_of([5], [0], bin_width=0.05).mean_speed == 5
+
+
+@pytest.mark.parametrize("step", [1, 5, 10, 22.5, 45])
+def test_a_rounded_direction_is_spread_over_its_step(step):
+    directions = np.tile(np.arange(0, 360, step).round(), 5)
+    assert rose_of([5], directions, 720).sector_frequency == pytest.approx(1 / 720)
+
+
+def test_unrounded_directions_stay_where_they_are():
+    directions = np.random.default_rng(0).uniform(0, 360, 100)
+    counts = np.bincount((directions + 0.5).astype(int) % 360, minlength=360)
+    assert rose_of([5], directions, 360).sector_frequency == pytest.approx(counts / 100, abs=1e-3)
+
+
+def test_speeds_in_whole_knots_leave_no_comb():
+    rose = rose_of(np.tile(np.arange(1, 21) * 0.5144, 5), [0], bin_width=0.25)
+    assert rose.frequency[0, 2:41] == pytest.approx(0.25 / (20 * 0.5144))
+    assert (rose.frequency.sum(), rose.edges[-1]) == pytest.approx((1, 10.75))
+
+
+def test_dead_calms_have_a_bin_of_their_own():
+    for speeds in ([0, 3.3], np.tile(np.arange(10), 5)):
+        rose = rose_of(speeds, [0], bin_width=1)
+        assert rose.edges[:3].tolist() == [0, 0.02, 1]
+        assert rose.frequency[:, 0].sum() == pytest.approx(np.mean(np.array(speeds) == 0))
+
+
+def test_a_part_of_a_record_is_binned_as_the_whole():
+    whole = rose_of([0.5, 3, 9, 7], [0, 90, 180, np.nan], bin_width=2, calm=1)
+    part = part_of(whole, np.array([True, False, False, True]), "part")
+    assert (part.edges.tolist(), part.calm, part.mean_speed) == ([0, 2, 4, 6, 8], 0.5, 3.75)
+    assert part.sector_frequency.tolist() == [0, 0.5, 0.5, 0]
+
+
+def test_a_change_of_time_step_is_said_with_both_means(write):
+    hourly, fast = (
+        series_csv([(4, 0)] * 50),
+        series_csv([(8, 0)] * 300, "2020-01-03 02:00", "10min"),
+    )
+    notes = succeeds("rose", write("a.csv", hourly), write("b.csv", fast), "--json").json["notes"]
+    assert said(notes, "time step changes", "6.00 m/s", "7.43")
+    assert not said(succeeds("rose", write("a.csv", hourly), "--json").json["notes"], "step")
+
+
+def test_shear_by_sector_follows_a_roses_offset():
+    """The rose's first sector is 0 to 90 degrees: half in each of the first two exponents'."""
+    rose = Rose.from_table([[0, 1], [0, 0], [0, 0], [0, 0]], [0, 9, 11], offset=45, height=10)
+    high = raised(rose, 100, [0.2, 0, 0.1, 0.1])
+    assert high.mean_speed == pytest.approx(10 * (10**0.2 + 1) / 2)
+    assert raised(replace(rose, offset=90), 100, [0.2, 0, 0.1, 0.1]).mean_speed == pytest.approx(10)

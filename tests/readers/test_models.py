@@ -47,8 +47,9 @@ def test_rams_kinds_of_file_share_a_time_once_and_the_finest_nest_is_read(data):
 
 def test_rams_air_density(data):
     winds = rm.open_model(data / "block-island" / "runs" / "NW")
-    density = rm.build_templates(winds, **PLACE, heights=[84], density=True).density
-    assert density[7, 1, 5, 28] == pytest.approx(1.240, abs=0.001)  # dry: the files lack RV
+    templates = rm.build_templates(winds, **PLACE, heights=[84], density=True)
+    density = templates.density[7, templates.level(84)]
+    assert density[5, 28] == pytest.approx(1.240, abs=0.001)  # dry: the files lack RV
 
 
 @pytest.mark.parametrize("height", [10, 80])
@@ -139,7 +140,7 @@ def test_cf_layouts_give_the_same_templates(tmp_path, layout):
     LAYOUTS[layout](model(pattern=PATTERN, alpha=1 / 3)).to_netcdf(tmp_path / "named.txt")
     templates = rm.build_templates(rm.open_model(tmp_path / "named.txt"), **PLACE)
     assert templates.steps.tolist() == [3] * 8
-    assert templates.speed[5, 1] == pytest.approx(16 * PATTERN, rel=2e-4)
+    assert templates.speed[5, templates.level(80)] == pytest.approx(16 * PATTERN, rel=2e-4)
 
 
 def test_variables_split_over_files_with_names_a_period_and_a_box(tmp_path):

@@ -7,6 +7,9 @@ import zipfile
 
 import pytest
 
+from resourcemap.errors import InputError
+from resourcemap.readers.text import read_text
+
 CAPPED = """
 import resource, sys
 import resourcemap.cli, resourcemap.readers.roses, resourcemap.study.running
@@ -47,3 +50,11 @@ def test_input_past_a_limit_is_refused(tmp_path, limit):
     done = subprocess.run(arguments, capture_output=True, text=True)
     assert done.returncode == 2, done.stderr
     assert limit in done.stderr
+
+
+@pytest.mark.parametrize("before", [0, 500_000, 1_000_000])
+def test_the_limit_on_a_line_is_exact_wherever_the_line_lies(write, before):
+    start = "x\n" * (before // 2)
+    assert len(read_text(write("a.csv", start + "y" * 2**20 + "\nz"))) == before + 2**20 + 2
+    with pytest.raises(InputError, match="1 MB"):
+        read_text(write("a.csv", start + "y" * (2**20 + 1) + "\nz"))

@@ -3,53 +3,33 @@
 import json
 
 import numpy as np
-import pandas as pd
-import pyogrio
 import pytest
-import rasterio
 import shapely
 import xarray as xr
-from pyproj import Geod, Transformer
+from pyproj import Geod
 
 import resourcemap as rm
 from checks import farm
+from resourcemap.errors import listening
+from resourcemap.readers.rasters import class_shapes, read_raster
 from resourcemap.readers.vectors import read_shapes
-from tests.helpers import EXAMPLE, PAPER, SCENARIOS, model, small_scenario
+from resourcemap.siting.constraints import Constraints, as_depth
+from resourcemap.siting.layers import Raster, Shapes
+from tests.helpers import (
+    EXAMPLE,
+    PAPER,
+    SCENARIOS,
+    flat_grid,
+    model,
+    said,
+    small_scenario,
+    summary_of,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
 GEOD = Geod(ellps="WGS84")
 LON, LAT = np.meshgrid(model().lon, model().lat)
 DEPTHS = np.tile([10.0, 20, 30, 40, 50, 60], (5, 1))
-
-
-@pytest.fixture
-def run(tmp_path):
-    file = small_scenario(tmp_path)
-    return lambda **keys: rm.run(rm.load_scenario(file, keys))
-
-
-@pytest.fixture
-def vector(tmp_path):
-    def vector(name, shape, crs="EPSG:4326"):
-        move = Transformer.from_crs(4326, crs, always_xy=True).transform
-        wkb = shapely.to_wkb([shapely.transform(shape, move, interleaved=False)])
-        pyogrio.raw.write(tmp_path / name, wkb, [], [], crs=crs, geometry_type=shape.geom_type)
-        return name
-
-    return vector
-
-
-@pytest.fixture
-def raster(tmp_path):
-    def raster(name, values, crs="EPSG:4326", west=-71.59):
-        place = {"crs": crs, "transform": rasterio.Affine(0.02, 0, west, 0, -0.02, 41.09)}
-        with rasterio.open(
-            tmp_path / name, "w", "GTiff", 6, 5, 1, dtype="float32", **place
-        ) as file:
-            file.write(values[::-1], 1)
-        return name
-
-    return raster
 
 
 @pytest.mark.parametrize(
@@ -72,8 +52,8 @@ def test_depth_of_either_sign_from_geotiff_and_netcdf(run, raster, tmp_path, sig
     for file in (raster("depth.tif", sign * DEPTHS), "gebco.nc"):
         study = run(constraints={"depth": file, "depth_range": [15, 45]})
         assert study.maps["suitable"].values[2].tolist() == [-2, 1, 1, 1, -2, -2]
-        said = "positive down" if sign > 0 else "negative down"
-        assert any(said in note for note in study._outcome.remarks.notes)
+        words = "positive down" if sign > 0 else "negative down"
+        assert any(words in note for note in summary_of(study)["notes"])
 
 
 def test_raster_classes_and_a_flagged_site(run, raster):
@@ -114,24 +94,6 @@ def test_an_area_takes_the_mean_over_it(tmp_path, vector):
     assert study.sites["wind_speed"][0] == pytest.approx(
         float(study.maps["wind_speed"][0, 2, 2]), 1e-3
     )
-
-
-def test_the_measure_is_one_that_all_sites_share(run, write):
-    write("one.csv", "lon,lat\n-71.54,41.04\n")
-    write("two.csv", "lon,lat\n-71.54,41.02\n-71.535,41.02\n")
-    one, two = ({"name": name, "layout": f"{name}.csv"} for name in ("one", "two"))
-    point = {"name": "point", "points": [[-71.54, 41.04]]}
-    turbine = {"rated_power": 3000, "diameter": 100, "hub_height": 80}
-    for sites, measure in (
-        ([two, two | {"name": "again"}], "net_energy"),
-        ([two, one], "net_energy_per_turbine"),
-        ([one, point], "power_density"),
-    ):
-        ranking = run(sites=sites, turbine=turbine)._outcome.ranking
-        assert (ranking.measure, ranking.rows[0]["name"]) == (
-            measure,
-            "two" if measure == "net_energy" else "one",
-        )
 
 
 def test_a_self_crossing_polygon_keeps_both_halves(run, write):
@@ -180,10 +142,9 @@ def test_the_built_farm_among_the_real_layers(data):
     sites = [{"name": "Built", "layout": gis / "block-island-wind-farm.csv"}]
     study = rm.run(rm.load_scenario(PAPER, {"constraints": constraints, "sites": sites}))
     assert (study.sites["turbine_count"][0], study.sites["breaches"][0]) == (5, [])
-    leases = study._outcome.case.places.constraints.exclude[0][0]
-    assert leases.near(*leases.plane.to_xy(-71.1, 41.15))
-
     grid = study.templates.grid
+    leases = read_shapes(gis / "Wind_Lease_Outlines_2_2023.shp", grid)
+    assert leases.near(*leases.plane.to_xy(-71.1, 41.15))
     census, ours = (
         read_shapes(f, grid)
         for f in (gis / "shape.geojson", SCENARIOS / "gis" / "state-waters.geojson")
@@ -195,12 +156,120 @@ def test_the_built_farm_among_the_real_layers(data):
 def test_real_land_cover_with_no_epsg_code(data):
     land = {"file": data / "gis" / "ri_nlcd.tif", "classes": list(range(21, 96))}
     study = rm.run(rm.load_scenario(EXAMPLE, {"constraints": {"exclude": [land]}, "search": None}))
-    shapes = study._outcome.case.places.constraints.exclude[0][0]
-    covered, water = shapes.near(*study.templates.grid.metres), study.templates.water
+    grid, water = study.templates.grid, study.templates.water
+    shapes = class_shapes(read_raster(land["file"], grid, None, None, 0), land["classes"], grid)
+    covered = shapes.near(*grid.metres)
+    assert (study.maps["suitable"].values[covered] < 0).all()
     assert covered[~water].mean() > 0.7
     assert covered[water].mean() < 0.01
 
 
-def test_the_built_farm_makes_more_than_its_projection_under_the_idealised_shear(data):
-    rows = pd.DataFrame(farm.built(data))
-    assert (rows["delivered_energy"] / 125).tolist() == pytest.approx([1.2, 1.05, 1.17], abs=0.01)
+def test_the_built_farms_wind_and_gross_energy_by_hand(data):
+    """With one exponent, the wind is the rose's raised, but for the island's small effect."""
+    row = farm.built(data)[1]
+    rose = rm.read_rose(SCENARIOS / "roses" / "44025-2025.tab")
+    speed = np.linspace(rose.edges[:-1], rose.edges[1:], 41)[1::2] * 10**0.10
+    power = np.minimum(0.45 * 1.225 / 2 * np.pi * 75**2 * speed**3 / 1000, 6000)
+    mean = (power * ((speed >= 3) & (speed <= 25))).mean(axis=0) @ rose.frequency.sum(axis=0)
+    assert row["wind_speed"] == pytest.approx(rose.mean_speed * 10**0.10, rel=0.02)
+    assert row["gross_energy"] == pytest.approx(5 * mean * 8760 / 1e6, rel=0.02)
+    assert row["delivered_energy"] == pytest.approx(row["net_energy"] * 0.95 * 0.97 * 0.98)
+
+
+@pytest.mark.parametrize(
+    ("limits", "kept", "words"),
+    [
+        ([40, np.inf], [40, 50, 60], "40 m or more"),
+        ([0, 20], [10, 20], "0 to 20 m"),
+        ([20, 40], [20, 30, 40], "20 to 40 m"),
+    ],
+)
+def test_both_ends_of_a_depth_range_count(run, raster, limits, kept, words):
+    suitable = run(
+        constraints={"depth": raster("d.tif", DEPTHS), "depth_range": limits}
+    ).maps.suitable
+    assert DEPTHS[0, suitable.values[0] == 1].tolist() == kept
+    assert f"depth range of {words}" in suitable.attrs["comment"]
+
+
+def test_the_example_has_no_cell_of_40_m_or_more():
+    keys = {"constraints.depth_range": [40, np.inf], "search": None, "roses": None}
+    assert (rm.run(rm.load_scenario(EXAMPLE, keys)).maps["suitable"] < 0).all()
+
+
+# Ten columns of cells, 500 m apart. `strip` covers the columns between two of them.
+GRID = flat_grid(3, 10)
+
+
+def strip(name, first, last):
+    x = GRID.metres[0][1, 0] + 500 * np.array([first, last])
+    return Shapes.of(name, GRID.plane, np.array([shapely.box(x[0], -5000, x[1], 5000)]))
+
+
+def depths(values):
+    return Raster("d.tif", np.tile(np.array(values, float), (3, 1)), GRID.x, GRID.y, GRID.crs)
+
+
+def allowed(constraints, columns, slack=0.0):
+    place = GRID.place(np.ones(len(columns)), np.array(columns, float))
+    return constraints.allows(*place, slack).tolist()
+
+
+def test_a_cell_gets_the_code_of_the_first_rule_that_it_breaks():
+    land = strip("land", -1, 0.5)
+    constraints = Constraints(
+        GRID, land, land, depths([0, 5] + [20] * 8), [10, 30], [1000, 3900],
+        [strip("a", 0, 2.5), strip("b", 3.5, 10)],
+        [(strip("lane", 3.9, 4.1), 0), (strip("wreck", 5.4, 5.6), 300)],
+    )  # fmt: skip
+    assert constraints.suitable[1].tolist() == [-1, -2, -3, -4, -5, -6, -6, 1, 1, -3]
+    assert [(rule.reason, rule.name) for rule in constraints.rules[3:]] == [
+        ("outside_allowed_area", "not within a or b"),
+        ("excluded", "excluded by lane"),
+        ("excluded_2", "excluded by wreck with its buffer of 300 m"),
+    ]
+    assert "40 % of the cells are outside the shore distance of 1000 to 3900 m" in (
+        constraints.strictest()
+    )
+    assert Constraints(GRID, land, depth=depths([1] * 10)).rules == []
+    assert "no constraints" in Constraints(GRID).strictest()
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"within": [strip("a", 2.5, 5.5)]},
+        {"exclude": [(strip("a", -1, 2.1), 200), (strip("b", 5.5, 11), 0)]},
+        {"coast": strip("a", -1, 0.5), "shore_distance": [1000, 2500]},
+        {"depth": depths([1, 1, 1, 20, 20, 20, 90, 90, 90, 90]), "depth_range": [10, 30]},
+    ],
+)
+def test_slack_widens_the_allowed_band_by_that_many_metres(keys):
+    """The band is columns 2.5 to 5.5, and the places are 110, 90 and -10 m outside it."""
+    constraints, places = Constraints(GRID, **keys), [2.28, 2.32, 2.52, 5.48, 5.68, 5.72]
+    assert allowed(constraints, places) == [False, False, True, True, False, False]
+    assert allowed(constraints, places, 100) == [False, True, True, True, True, False]
+
+
+def test_slack_of_over_half_a_depth_cell_rules_nothing_out():
+    constraints = Constraints(GRID, depth=depths([1] * 10), depth_range=[10, 30])
+    assert allowed(constraints, [4], 240) + allowed(constraints, [4], 260) == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("values", "masked", "sign", "warning"),
+    [
+        ([-9] + [9] * 9, True, 1, None),
+        ([-9] + [9] * 9, False, -1, None),  # with no land mask, the positive values are hills
+        ([-9] * 3 + [9] * 7, True, 1, "30 % of its values at sea are negative"),
+        ([-9] * 7 + [9] * 3, True, -1, "70 % of its values at sea are negative"),
+        ([-9] * 3 + [0] * 7, True, -1, None),
+        ([9] * 9 + [np.nan], True, 1, "no depth for 10 % of the sea"),
+    ],
+)
+def test_the_sign_of_depth_is_judged_at_sea(values, masked, sign, warning):
+    with listening(quiet=True) as remarks:
+        depth = as_depth(depths(values), GRID, np.ones((3, 10), bool) if masked else None, None)
+    assert depth.values[0, 0] == sign * values[0]
+    assert said(remarks.warnings, warning) if warning else not remarks.warnings
+    assert said(remarks.warnings + remarks.notes, "negative down" if sign < 0 else "positive down")

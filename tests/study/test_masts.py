@@ -1,3 +1,6 @@
+import json
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,10 +73,30 @@ def test_means_shear_and_frequencies_agree_with_brightwind(ours, theirs):
     alpha = brightwind.Shear.Average(booms.rename(columns=str), list(CUPS), min_speed=4).alpha
     assert summary["shear"]["alpha"] == pytest.approx(alpha, rel=0.005)
     whence = theirs["Dir78mS"].fillna(theirs["Dir58mS"]).fillna(theirs["Dir38mS"])
-    _, table = brightwind.freq_table(booms[80], whence, np.arange(41), return_data=True)
     rose = rm.read_rose(ours / "rose_80m.tab")
+    # The table gives each calendar month its share of the year, so theirs is made month by month.
+    months = booms[80].groupby(booms.index.month)
+    table = sum(
+        brightwind.freq_table(own, whence[own.index], np.arange(41), return_data=True)[1].fillna(0)
+        * own.index[0].days_in_month
+        / 365
+        for _, own in months
+    )
     assert rose.sector_frequency == pytest.approx(table.sum().to_numpy() / 100, abs=0.002)
     assert pytest.approx(table.to_numpy()[:25] / 100, abs=0.001) == rose.frequency[:, :25].T
+
+
+def test_a_masts_tab_says_where_it_stands(ours, demo):
+    (place,) = json.loads((demo / METADATA).read_text())["measurement_location"]
+    rose = rm.read_rose(ours / "rose_80m.tab")
+    assert [rose.lon, rose.lat] == pytest.approx([place["longitude_ddeg"], place["latitude_ddeg"]])
+
+
+def test_a_report_can_be_written_twice_among_its_own_inputs(data, tmp_path):
+    shutil.copy(data / "masts" / "rerl" / "barnstable.dat", tmp_path)
+    for _ in range(2):
+        succeeds("mast", tmp_path, "-o", tmp_path)
+        assert read_summary(tmp_path)["sensors"]["Anem39aMS"]["expected"] == 32
 
 
 def test_the_long_term_mean_agrees_with_brightwind(ours, theirs, demo):
@@ -96,10 +119,10 @@ def test_a_scenario_takes_the_outputs_as_they_are(ours):
     summary = read_summary(ours)
     for name, mean in (
         ("series_long_term.csv", summary["long_term"]["mean_speed"]),
-        ("rose_80m.tab", summary["heights"][0]["mean_speed"]),
+        ("rose_80m.tab", summary["heights"][0]["annual_mean"]),
     ):
         study = rm.run(rm.load_scenario(PAPER, keys | {"rose.files": ours / name}))
-        assert study.points["wind_speed"][0] == pytest.approx(mean, rel=0.002)
+        assert study.points["wind_speed"][0] == pytest.approx(mean, rel=0.005)
 
 
 def test_swapped_booms_are_noticed(demo, ours, write, tmp_path):

@@ -28,15 +28,24 @@ def by_name(rows, key="power_density"):
     return {row["name"]: row[key] for row in rows}
 
 
-def test_winter_turns_the_ranking_and_each_case_is_its_own_run(tmp_path):
+def test_winter_turns_the_ranking_and_each_case_is_its_own_run(tmp_path, write):
     succeeds("sweep", EXAMPLE, "-o", tmp_path, "--rose", TAB, "--rose", WINTER, "--maps")
     cases = read_summary(tmp_path)["cases"]
     annual, winter = (by_name(case["sites"]) for case in cases)
     assert annual["S"] > annual["SW"]
     assert winter["SW"] > winter["S"]
+    places = [by_name(case["sites"], "turbines") for case in cases]
+    assert places[0] == places[1]
+    found = []
+    for name, turbines in places[0].items():
+        rows = "".join(f"{lon},{lat}\n" for lon, lat in turbines)
+        found += [{"name": name, "layout": write(name, "lon,lat\n" + rows)}] * ("Found" in name)
+    sites = [*rm.load_scenario(EXAMPLE).model_dump(exclude_unset=True)["sites"], *found]
     powers = []
     for number, (case, file) in enumerate(zip(cases, (TAB, WINTER), strict=True), 1):
-        own = rm.run(rm.load_scenario(EXAMPLE, {"rose.files": [file]}))
+        own = rm.run(
+            rm.load_scenario(EXAMPLE, {"rose.files": [file], "sites": sites, "search": None})
+        )
         for key in ("power_density", "net_energy", "tdi", "p90", "chance_best"):
             values = np.array([site[key] for site in case["sites"]], float)
             assert values == pytest.approx(own.sites[key].to_numpy(), nan_ok=True)

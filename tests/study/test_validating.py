@@ -92,6 +92,8 @@ def test_against_a_station(tmp_path, write):
 
 
 def test_a_direction_left_out_is_better_turned_than_blended(tmp_path):
-    rows = validated(PAPER, tmp_path)["left_out"]
+    told = succeeds("validate", PAPER, "-o", tmp_path, *settings(model__turning="true")).out
+    rows = read_summary(tmp_path)["left_out"]
     rms = {row["method"]: row["rms"] for row in rows if row["sector"] == "all"}
     assert (len(rows), rms["turned"] < 0.5 * rms["blended"]) == (18, True)
+    assert f"is turned from its neighbours to {rms['turned']:.2f} %" in told

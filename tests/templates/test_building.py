@@ -40,7 +40,7 @@ def test_only_the_levels_around_each_height_are_needed():
 def test_speeds_are_averaged_and_not_vectors(build):
     templates = build(model([350, 10], [4, 8], alpha=1 / 3))
     assert templates.steps.tolist() == [6, 0, 0, 0, 0, 0, 0, 0]
-    assert templates.speed[0, :, 2, 2] == pytest.approx([6, 12])
+    assert templates.speed[0, [0, templates.level(80)], 2, 2] == pytest.approx([6, 12])
     assert templates.cube[0, 0, 2, 2] == pytest.approx((64 + 512) / 2)
 
 
@@ -80,7 +80,7 @@ def test_the_size_of_a_block_does_not_matter(build, monkeypatch):
 def test_a_height_just_above_the_levels_is_warned_of(build):
     with pytest.warns(rm.ResourceMapWarning, match="extrapolated"):
         templates = build(model(alpha=0.2), heights=[160])
-    assert templates.speed[0, 1, 0, 0] == pytest.approx(8 * 16**0.2)
+    assert templates.speed[0, -1, 0, 0] == pytest.approx(8 * 16**0.2)
 
 
 def test_one_level_needs_an_exponent(build):

@@ -77,8 +77,8 @@ def island():
 
 def test_a_runs_own_direction_comes_back_unchanged(island):
     patterns = Patterns(island)
-    own = patterns.rows(0, island.grid.shape[0])[SPEED, :: patterns.count // 8]
-    factor = (own / island.speed).reshape(8, -1)
+    own = patterns.rows(0, island.grid.shape[0], 80)[SPEED, :: patterns.count // 8]
+    factor = (own / island.speed[:, island.level(80)]).reshape(8, -1)
     assert factor / factor[:, :1] == pytest.approx(1, abs=1e-12)
 
 
