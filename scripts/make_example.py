@@ -18,9 +18,9 @@ import shapely
 from rasterio.transform import from_origin
 
 import resourcemap as rm
-from resourcemap.grid import Plane
-from resourcemap.readers.rams_fields import RamsReader
-from resourcemap.readers.vectors import read_shapes
+from resourcemap.core.grid import Plane
+from resourcemap.io.gis.vectors import read_shapes
+from resourcemap.io.models.rams_fields import RamsReader
 from resourcemap.siting.layers import Shapes
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -24,18 +24,17 @@ from types import CodeType, FunctionType
 
 import dask
 import pytest
-from _pytest.runner import runtestprotocol
 
 ROOT = Path(__file__).resolve().parent.parent
 PARTS = {
-    "energy": ["wakes/energy.py"],
-    "ranking": ["study/ranking.py", "siting/sites.py"],
+    "energy": ["farm/energy.py"],
+    "ranking": ["siting/ranking.py", "siting/measures.py"],
     "uncertainty": ["siting/uncertainty.py"],
     "constraints": ["siting/constraints.py"],
     "binning": ["climate/binning.py"],
     "long-term": ["mast/longterm.py"],
 }
-TESTS = ["tests/climate", "tests/mast", "tests/siting", "tests/wakes", "tests/cli/test_wakes.py"]
+TESTS = ["tests/climate", "tests/mast", "tests/siting", "tests/farm", "tests/cli/test_wakes.py"]
 AIM, SLOWEST_TEST = 85, 4.0
 _SWAPS = {
     ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult, ast.Pow: ast.Mult,
@@ -108,7 +107,9 @@ def plant(module: CodeType, functions: list[FunctionType]) -> None:
 
 
 def passes(item: pytest.Item) -> bool:
-    return not any(report.failed for report in runtestprotocol(item, log=False))
+    failures = item.session.testsfailed
+    item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
+    return item.session.testsfailed == failures
 
 
 class Mutator:
@@ -173,7 +174,8 @@ def main(*parts: str) -> int:
     sys.path.insert(0, str(ROOT))
     dask.config.set(scheduler="synchronous")  # threads do not outlive a fork
     mutator = Mutator(list(parts or PARTS))
-    if status := pytest.main(["-q", "--capture=sys", "--tb=no", *TESTS], [mutator]):
+    quiet = ["-p", "no:terminal", "-o", "addopts=--import-mode=importlib", "--capture=sys"]
+    if status := pytest.main([*quiet, *TESTS], [mutator]):
         return status
     for part, made in mutator.made.items():
         print(f"{part}: {mutator.killed[part]} of {made} caught")

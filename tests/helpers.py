@@ -13,7 +13,7 @@ import xarray as xr
 
 from resourcemap.cli import main
 from resourcemap.climate.rose import Rose
-from resourcemap.grid import Grid, Plane
+from resourcemap.core.grid import Grid, Plane
 from resourcemap.templates.templates import Templates
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -85,12 +85,6 @@ def generic_gwh(speed, rated=3000, density=1.225):
     speed = np.asarray(speed, float)
     power = np.minimum(0.45 * density / 2 * np.pi * 50**2 * speed**3 / 1000, rated)
     return np.where((speed >= 3) & (speed <= 25), power, 0) * 8760 / 1e6
-
-
-def summary_of(study):
-    from resourcemap.study.run_files import _summary
-
-    return _summary(study._outcome, [])
 
 
 def said(remarks, *phrases):

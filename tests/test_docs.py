@@ -1,5 +1,7 @@
 """The manual says what the code does, and its examples run."""
 
+import doctest
+import inspect
 import os
 import re
 import shutil
@@ -9,13 +11,17 @@ import tomllib
 import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import pytest
 from typer.main import get_command
 
 import resourcemap as rm
 from resourcemap.cli import app
+from resourcemap.core.diagnostics import CODES
 from resourcemap.mast.quality import Factors
-from resourcemap.study import scenario
+from resourcemap.scenario import schema as scenario
 from tests.helpers import ROOT, read_summary, succeeds
 
 DOCS = ROOT / "docs"
@@ -85,6 +91,26 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     assert names["kw"].shape == (2, 2, 2)
 
 
+@pytest.fixture(scope="module")
+def with_example(tmp_path_factory):
+    return rm.write_example(tmp_path_factory.mktemp("examples") / "study").parents[2]
+
+
+@pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
+@pytest.mark.parametrize("name", rm.__all__)
+def test_each_docstring_names_its_parameters_and_its_example_holds(name, with_example, monkeypatch):
+    monkeypatch.chdir(with_example)
+    thing = getattr(rm, name)
+    if inspect.isfunction(thing):
+        listed = " ".join(re.findall(r"(?m)^ *([\w, ]+) : ", thing.__doc__)).replace(",", "")
+        assert set(inspect.signature(thing).parameters) <= set(listed.split())
+    names = {"rm": rm, "np": np, "pd": pd}
+    test = doctest.DocTestParser().get_doctest(thing.__doc__, names, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(test)
+    plt.close("all")
+    assert (failed, tried > 0) == (0, True)
+
+
 def test_the_mast_example_describes_st_marys(tmp_path, data, write):
     (content,) = (content for _, language, content in blocks("masts.md") if language == "toml")
     files = sorted((data / "masts" / "nrg-st-marys").glob("*.txt"))[:3]
@@ -114,6 +140,7 @@ def test_every_key_option_and_name_is_documented():
     }
     assert {"--set", "--hold-out"} <= options
     assert undocumented(options, "commands.md", "masts.md") == []
+    assert undocumented(CODES, "warnings.md") == []
     assert undocumented(rm.__all__, "python.md") == []
     assert undocumented(vars(Factors()), "masts.md") == []
 

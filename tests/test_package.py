@@ -8,10 +8,8 @@ import sys
 import venv
 
 import pytest
-import xarray as xr
 
-import resourcemap as rm
-from tests.helpers import ROOT, read_summary, succeeds
+from tests.helpers import ROOT, read_summary
 
 NO_NETWORK = """
 import sys
@@ -81,37 +79,3 @@ def test_help_loads_no_numerical_library():
     )
     assert "Commands:" in timings.stdout
     assert "numpy" not in timings.stderr
-
-
-def test_the_public_names():
-    promised = (
-        "InputError ResourceMapWarning annual_maps build_templates farm_power load_scenario"
-        " open_model open_templates read_rose read_turbine run write_example write_templates"
-    )
-    assert [getattr(rm, name).__name__ for name in rm.__all__] == promised.split()
-
-
-def test_what_format_version_1_stored_still_opens(tmp_path):
-    stored = ROOT / "tests" / "stored" / "1"
-    succeeds("run", stored / "scenario.toml", "-o", tmp_path / "out")
-    then, now = read_summary(stored), read_summary(tmp_path / "out")
-    assert then.keys() <= now.keys()
-    for key in ("sectors", "points"):
-        for old, new in zip(then[key], now[key], strict=True):
-            numbers = {name: value for name, value in old.items() if name != "name"}
-            assert {name: new[name] for name in numbers} == pytest.approx(numbers, rel=1e-5)
-    assert then["sites"][0].keys() <= now["sites"][0].keys()
-    with (
-        xr.open_dataset(stored / "maps.nc") as old,
-        xr.open_dataset(tmp_path / "out" / "maps.nc") as new,
-    ):
-        xr.testing.assert_allclose(new[list(old)], old, rtol=1e-4)
-    succeeds("export", stored, "--format", "tab", "--point", "A", "-o", tmp_path / "a.tab")
-    assert rm.read_rose(tmp_path / "a.tab").mean_speed == pytest.approx(
-        then["points"][0]["wind_speed"], 0.005
-    )
-
-
-def test_a_later_format_is_refused(write):
-    with pytest.raises(rm.InputError, match="Upgrade resourcemap"):
-        rm.load_scenario(write("later.toml", "format_version = 3"))

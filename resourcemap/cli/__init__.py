@@ -22,7 +22,7 @@ from resourcemap.cli import (
     validate,
     wakes,
 )
-from resourcemap.errors import InputError, Remarks, listening
+from resourcemap.core.diagnostics import InputError, Remarks, listening
 
 app = typer.Typer(
     add_completion=False,

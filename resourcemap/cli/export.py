@@ -34,9 +34,9 @@ def command(
     lat: Annotated[float | None, Option(help="tab, windio: degrees north.")] = None,
 ) -> None:
     """Write a finished run for other wind tools."""
-    from resourcemap.study.exporting import Wanted, export
+    from resourcemap.workflows.export import ExportRequest, export
 
     files = export(
-        folder, Wanted(kind.lower(), height, sectors, cell, site, point, lon, lat), output
+        folder, ExportRequest(kind.lower(), height, sectors, cell, site, point, lon, lat), output
     )
     print("Wrote", " and ".join(map(str, files)))

@@ -22,10 +22,10 @@ def command(
     ] = None,
     crs: options.Crs = None,
     variables: options.Variables = None,
-    level: options.Level = None,
+    level: options.ModelLevel = None,
 ) -> None:
     """Print the model's wind at one place as CSV."""
-    from resourcemap.readers.models import open_model
+    from resourcemap.io.models.formats import open_model
     from resourcemap.templates.winds import series_at
 
     winds = open_model(

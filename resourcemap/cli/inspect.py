@@ -1,21 +1,21 @@
 """`resourcemap inspect`."""
 
 from resourcemap.cli import options
-from resourcemap.errors import InputError
+from resourcemap.core.diagnostics import InputError
 
 
 def command(
     files: options.Files,
     crs: options.Crs = None,
     variables: options.Variables = None,
-    level: options.Level = None,
+    level: options.ModelLevel = None,
 ) -> None:
     """Say what files are and what they hold."""
-    from resourcemap.readers.netcdf import Choices
-    from resourcemap.study.inspecting import describe
+    from resourcemap.io.netcdf import ModelOptions
+    from resourcemap.workflows.inspection import describe
 
     errors = []
-    for result in describe(files, Choices(options.pairs(variables, "--variable"), crs, level)):
+    for result in describe(files, ModelOptions(options.pairs(variables, "--variable"), crs, level)):
         if isinstance(result, InputError):
             errors.append(str(result))
         else:

@@ -31,21 +31,19 @@ def command(
     day_first: options.DayFirst = None,
 ) -> None:
     """Test a mast's record, and write a wind data report."""
-    from resourcemap.readers.paths import expand
-    from resourcemap.readers.wind_columns import Reading
-    from resourcemap.report.columns import shown
-    from resourcemap.study.mast_files import answer, write_mast
-    from resourcemap.study.masts import study_mast
-    from resourcemap.writers.staging import require_folder, writing_into
+    from resourcemap.io.results.columns import text_table
+    from resourcemap.io.results.staging import require_folder, writing_into
+    from resourcemap.report.pages.mast import mast_answer
+    from resourcemap.workflows.mast import check_mast
 
     require_folder(output)
-    reading = Reading(reference_speed, reference_direction, day_first=day_first)
     with writing_into(output, "mast"):
-        study = study_mast(
-            files, sensors or [], log, reference or [], reading, sectors, shear_threshold
-        )
-        inputs = [*files, *(sensors or ()), *(reference or ()), *([log] if log else [])]
-        write_mast(study, output, list(expand(inputs)))
+        study = check_mast(
+            files, sensors=sensors or [], log=log, reference=reference or [],
+            reference_speed=reference_speed, reference_direction=reference_direction,
+            sectors=sectors, shear_threshold=shear_threshold, day_first=day_first,
+        )  # fmt: skip
+        study.write(output)
     keys = (
         "sensor",
         "height",
@@ -57,9 +55,9 @@ def command(
         "percent_good",
         "mean",
     )
-    print(shown(study.tables["sensors"], keys), end="\n\n")
+    print(text_table(study.tables["sensors"], keys), end="\n\n")
     print(
-        *answer(study),
+        *mast_answer(study),
         f"The tables and records are in {output}. Start with {output / 'report.html'}",
         sep="\n",
     )

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from resourcemap.errors import InputError
+from resourcemap.core.diagnostics import InputError
 
 if TYPE_CHECKING:
-    from resourcemap.study.scenario import Scenario
+    from resourcemap.scenario.schema import Scenario
 
 ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario's TOML file.")]
 Files = Annotated[list[str], Argument(metavar="FILE...", help="Files, folders or globs.")]
@@ -35,7 +35,7 @@ Variables = Annotated[
         "--variable", metavar="PART=NAME", help="The variable that is u, v, speed or direction."
     ),
 ]
-Level = Annotated[float | None, Option(help="The height in m of winds that state none.")]
+ModelLevel = Annotated[float | None, Option(help="The height in m of winds that state none.")]
 SpeedColumn = Annotated[str | None, Option(help="The column of speed, or of u.")]
 DirectionColumn = Annotated[str | None, Option(help="The column of direction, or of v.")]
 Unit = Annotated[str | None, Option(help="The unit of speed: m/s, kt, mph or km/h.")]
@@ -81,7 +81,7 @@ def dates(text: str | None, option: str) -> list[str] | None:
 
 
 def scenario_with(file: Path, settings: list[str] | None) -> "Scenario":
-    from resourcemap.study.loading import load_scenario, parse_value
+    from resourcemap.scenario.loader import load_scenario, parse_value
 
     return load_scenario(
         file, {key: parse_value(value) for key, value in pairs(settings, "--set").items()}

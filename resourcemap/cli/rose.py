@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from resourcemap.cli import options
-from resourcemap.errors import InputError, listening
+from resourcemap.core.diagnostics import InputError, listening
 
 
 def command(
@@ -51,14 +51,14 @@ def command(
 ) -> None:
     """Make a wind rose from records or a table."""
     from resourcemap.climate.binning import as_recorded
-    from resourcemap.climate.shear import raised
+    from resourcemap.climate.shear import rose_at_height
     from resourcemap.climate.weibull import fit
-    from resourcemap.readers.paths import expand
-    from resourcemap.readers.roses import Binning, load_rose
-    from resourcemap.readers.wind_columns import Reading
-    from resourcemap.study.rose_files import rose_summary, rose_text, write_rose
-    from resourcemap.writers.staging import writing_into
-    from resourcemap.writers.tables import json_text
+    from resourcemap.io.paths import expand
+    from resourcemap.io.results.staging import writing_into
+    from resourcemap.io.results.tables import json_text
+    from resourcemap.io.stations.formats import Binning, load_rose
+    from resourcemap.io.stations.wind_columns import ReadOptions
+    from resourcemap.report.rose_files import rose_summary, rose_text, write_rose
 
     if (to_height is None) != (alpha is None):
         raise InputError(
@@ -67,7 +67,7 @@ def command(
     with listening() as remarks, writing_into(output, "rose"):
         rose = load_rose(
             files,
-            Reading(speed_column, direction_column, unit, sheet, day_first, height, weibull_k),
+            ReadOptions(speed_column, direction_column, unit, sheet, day_first, height, weibull_k),
             Binning(
                 sectors,
                 season,
@@ -82,13 +82,11 @@ def command(
         own = as_recorded(rose)
         if to_height is not None and alpha is not None:
             exponents = options.numbers(alpha, "--alpha")
-            rose, own = (raised(each, to_height, exponents) for each in (rose, own))
+            rose, own = (rose_at_height(each, to_height, exponents) for each in (rose, own))
         if output:
             write_rose(rose, fit(rose), output, list(expand(files)))
     summary = rose_summary(own, fit(own), rose)
     print(
-        json_text(summary | {"warnings": remarks.warnings, "notes": remarks.notes})
-        if as_json
-        else rose_text(own, summary),
+        json_text(summary | remarks.summary()) if as_json else rose_text(own, summary),
         end="",
     )

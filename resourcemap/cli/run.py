@@ -11,23 +11,22 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Map the wind, rank the sites, and write a report."""
-    from resourcemap.report.columns import shown
-    from resourcemap.study.computing import computing
-    from resourcemap.study.outcome import point_table, ranking_shown, verdict
-    from resourcemap.study.run_files import write_run
-    from resourcemap.study.running import carry_out
-    from resourcemap.writers.staging import require_folder, writing_into
+    from resourcemap.io.results.columns import text_table
+    from resourcemap.io.results.staging import require_folder, writing_into
+    from resourcemap.report.verdict import ranking_table, verdict
+    from resourcemap.workflows.cluster import dask_scheduler
+    from resourcemap.workflows.run import run
 
     loaded = options.scenario_with(scenario, settings)
     require_folder(output)
-    with writing_into(output, "run"), computing(scheduler, workers):
-        outcome = carry_out(loaded)
-        write_run(outcome, output)
-    if outcome.points:
-        print(shown(point_table(outcome.points)), end="\n\n")
-    if outcome.ranking:
-        print(ranking_shown(outcome.case, outcome.ranking), end="\n\n")
-        print(*verdict(outcome.ranking), sep="\n")
-    if caveat := outcome.case.resource.templates.caveat:
-        print(caveat)
+    with writing_into(output, "run"), dask_scheduler(scheduler, workers):
+        study = run(loaded)
+        study.write(output)
+    if len(study.points):
+        print(text_table(study.points), end="\n\n")
+    if ranking := study.findings.ranking:
+        print(ranking_table(study.findings.assessor, ranking), end="\n\n")
+        print(*verdict(ranking), sep="\n")
+    if study.templates.caveat:
+        print(study.templates.caveat)
     print(f"The maps, tables and figures are in {output}. Start with {output / 'report.html'}")

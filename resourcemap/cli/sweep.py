@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from resourcemap.cli import options
-from resourcemap.errors import InputError
+from resourcemap.core.diagnostics import InputError
 
 
 def command(
@@ -24,24 +24,25 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Run a scenario over many roses and settings."""
-    from resourcemap.report.columns import shown
-    from resourcemap.study.computing import computing
-    from resourcemap.study.loading import split_values
-    from resourcemap.study.sweep_files import overview, write_sweep
-    from resourcemap.study.sweeping import sweep
-    from resourcemap.writers.staging import require_folder, writing_into
+    from resourcemap.io.results.columns import text_table
+    from resourcemap.io.results.staging import require_folder, writing_into
+    from resourcemap.report.cases import overview
+    from resourcemap.report.sweep_files import write_sweep
+    from resourcemap.scenario.loader import parse_value, split_values
+    from resourcemap.workflows.cluster import dask_scheduler
+    from resourcemap.workflows.sweep import sweep_scenario
 
     loaded = options.scenario_with(scenario, settings)
     values = {key: split_values(text) for key, text in options.pairs(vary, "--vary").items()}
     require_folder(output)
-    with writing_into(output, "sweep"), computing(scheduler, workers):
-        result = sweep(loaded, roses or [], values, split, maps)
+    with writing_into(output, "sweep"), dask_scheduler(scheduler, workers):
+        result = sweep_scenario(loaded, roses or [], values, split, maps, parse=parse_value)
         write_sweep(result, output)
-    print(shown(overview(result)))
+    print(text_table(overview(result)))
     print(f"\nThe tables and maps are in {output}. Start with {output / 'report.html'}")
-    if failed := [trial for trial in result.trials if trial.error]:
-        causes = "".join(f"\n  {trial.name}: {trial.error}" for trial in failed)
+    if failed := [case for case in result.cases if case.error]:
+        causes = "".join(f"\n  {case.name}: {case.error}" for case in failed)
         raise InputError(
-            f"{len(failed)} of the {len(result.trials)} cases failed, and the rest are"
+            f"{len(failed)} of the {len(result.cases)} cases failed, and the rest are"
             f" written.{causes}"
         )

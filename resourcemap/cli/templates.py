@@ -11,12 +11,17 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Build and store a scenario's templates alone."""
-    from resourcemap.study.computing import computing
-    from resourcemap.study.running import store_templates_of
+    from resourcemap.io.results.netcdf import store_templates
+    from resourcemap.io.results.staging import atomically
+    from resourcemap.scenario.resolver import resolve
+    from resourcemap.workflows.cluster import dask_scheduler
+    from resourcemap.workflows.run import templates_of
 
-    loaded = options.scenario_with(scenario, settings)
-    with computing(scheduler, workers):
-        templates = store_templates_of(loaded, output)
+    project = resolve(options.scenario_with(scenario, [*(settings or ()), "roses=[]"]))
+    with dask_scheduler(scheduler, workers):
+        templates = templates_of(project)
+    with atomically(output, project.source.files) as path:
+        store_templates(templates, path)
     print(
         f"{templates.sectors} templates from {templates.steps.sum():,} time steps are in {output}"
     )

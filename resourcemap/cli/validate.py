@@ -32,29 +32,26 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Show how far to trust a scenario's map."""
-    import pandas as pd
-
-    from resourcemap.readers.paths import expand
-    from resourcemap.report.columns import shown
-    from resourcemap.study.computing import computing
-    from resourcemap.study.validating import validate
-    from resourcemap.study.validation_files import TABLES, answer, write_validation
-    from resourcemap.writers.staging import require_folder, writing_into
+    from resourcemap.io.results.columns import text_table
+    from resourcemap.io.results.staging import require_folder, writing_into
+    from resourcemap.report.pages.validation import TABLES, validation_answer
+    from resourcemap.workflows.cluster import dask_scheduler
+    from resourcemap.workflows.validate import validate
 
     loaded = options.scenario_with(scenario, settings)
     places = [options.numbers(text, "--at", 3) for text in at or ()]
-    files = [*(hindcast or ()), *(observed or ())]
+    period = options.dates(hold_out, "--hold-out")
     require_folder(output)
-    with writing_into(output, "validate"), computing(scheduler, workers):
+    with writing_into(output, "validate"), dask_scheduler(scheduler, workers):
         result = validate(
-            loaded, hindcast or [], options.dates(hold_out, "--hold-out"), observed or [], places
+            loaded, hindcast=hindcast or [], hold_out=period, observed=observed or [], at=places
         )
-        write_validation(result, output, list(expand(files)) if files else [])
+        result.write(output)
     for key, (title, _) in TABLES.items():
-        if result.tables.get(key) and key != "scaling_events":
-            print(title, shown(pd.DataFrame(result.tables[key])), sep="\n", end="\n\n")
+        if key in result.tables and key != "scaling_events":
+            print(title, text_table(result.tables[key]), sep="\n", end="\n\n")
     print(
-        *answer(result),
+        *validation_answer(result),
         f"The tables and maps are in {output}. Start with {output / 'report.html'}",
         sep="\n",
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from resourcemap.cli import options
-from resourcemap.errors import listening
+from resourcemap.core.diagnostics import listening
 
 
 def command(
@@ -60,14 +60,15 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Work out one farm's energy and wake loss under one rose."""
-    from resourcemap.readers.layouts import read_layout
-    from resourcemap.readers.paths import expand, one_file
-    from resourcemap.readers.roses import read_rose
-    from resourcemap.readers.turbines import read_turbine
-    from resourcemap.study.one_farm import at_hub, farm_text, study_farm, write_farm
-    from resourcemap.wakes.energy import PAPER_MODELS, Wakes
-    from resourcemap.writers.staging import writing_into
-    from resourcemap.writers.tables import json_text
+    from resourcemap.farm.energy import PAPER_MODELS, WakeSettings
+    from resourcemap.io.paths import expand, one_file
+    from resourcemap.io.results.staging import writing_into
+    from resourcemap.io.results.tables import json_text
+    from resourcemap.io.stations.formats import read_rose
+    from resourcemap.io.turbines.curves import read_turbine
+    from resourcemap.io.turbines.layouts import read_layout
+    from resourcemap.report.farm_files import farm_text, write_farm
+    from resourcemap.workflows.wakes import at_hub, study_farm
 
     by_model: dict[str, dict[str, float]] = {}
     for key, value in options.pairs(constants, "--constant").items():
@@ -78,7 +79,9 @@ def command(
         for name, value in options.pairs(losses, "--loss").items()
     }
     with listening() as remarks, writing_into(output, "wakes"):
-        wakes = Wakes(tuple(dict.fromkeys(models or PAPER_MODELS)), turbulence, rotor, by_model)
+        wakes = WakeSettings(
+            tuple(dict.fromkeys(models or PAPER_MODELS)), turbulence, rotor, by_model
+        )
         curve = read_turbine(
             turbine,
             diameter=diameter,
@@ -89,7 +92,7 @@ def command(
         wind = at_hub(read_rose(rose, height=rose_height), curve, alpha)
         study = study_farm(read_layout(one_file(layout), crs), curve, wind, wakes, others, sectors)
         inputs = [layout, *expand(rose), *([turbine] if turbine else [])]
-    said = {"warnings": remarks.warnings, "notes": remarks.notes}
+    said = remarks.summary()
     if output:
         write_farm(study, said, output, inputs)
     print(json_text(study.summary | said) if as_json else farm_text(study), end="")

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from resourcemap import compass
 from resourcemap.climate.rose import AIR_DENSITY, Rose, check_sectors
 from resourcemap.climate.series import LEAST_DAYS, Series
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, note, warn
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, note, warn
 
 # Rounding is only believed of a record with this many rows.
 _ENOUGH = 30
@@ -18,7 +18,7 @@ _ENOUGH = 30
 _STILL = 0.02
 
 
-def binned(
+def bin_series(
     series: Series,
     sectors: int,
     bin_width: float = 0.5,
@@ -80,8 +80,9 @@ def remark_on(series: Series, calm: float) -> None:
     lost = int((np.isnan(series.direction) & (series.speed > calm)).sum())
     if lost:
         warn(
+            "missing-values",
             f"{series.name}: the direction is missing from {lost} of {valid.sum()} valid speeds. "
-            "Those speeds are shared among the sectors."
+            "Those speeds are shared among the sectors.",
         )
     plain = series.speed[valid].mean()
     weighted = np.average(series.speed[valid], weights=series.weight[valid])
@@ -106,21 +107,23 @@ def remark_on_months(series: Series, whole_year: bool = True) -> None:
     mend = "Add the other months, or correct it against a long record with `mast`."
     if whole_year and (missing := np.count_nonzero(days == 0)):
         warn(
+            "part-year",
             f"{series.name}: {missing} of the 12 calendar months are missing, so the mean is not an"
-            f" annual one. {mend}"
+            f" annual one. {mend}",
         )
     elif whole_year and (thin := np.flatnonzero(days < LEAST_DAYS)).size:
         warn(
+            "part-year",
             f"{series.name}: has under {LEAST_DAYS} days of data in"
             f" {', '.join(calendar.month_name[m + 1] for m in thin.tolist())}, too few to stand for"
-            f" a month, so the mean is not quite an annual one. {mend}"
+            f" a month, so the mean is not quite an annual one. {mend}",
         )
 
 
 def rebinned(rose: Rose, series: Series) -> Rose:
     """Another record, binned and placed as `rose` is. With no directions it takes the rose's."""
     width = float(rose.edges[-1] - rose.edges[-2])
-    made = binned(series, rose.sectors, width, rose.calm_threshold, rose.sector_frequency)
+    made = bin_series(series, rose.sectors, width, rose.calm_threshold, rose.sector_frequency)
     return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height)
 
 

@@ -7,22 +7,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gamma
 
-from resourcemap import compass
 from resourcemap.climate.series import Series
-from resourcemap.compass import Array
-from resourcemap.errors import InputError
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError
+from resourcemap.core.display import Displayed
 
 AIR_DENSITY = 1.225
 MOST_SECTORS = 720
 
 
-@dataclass(frozen=True, eq=False)
-class Rose:
-    """A wind climate at one place and height.
+@dataclass(frozen=True, eq=False, repr=False)
+class Rose(Displayed):
+    """A wind climate at one place and height, from `read_rose`.
 
+    Attributes
+    ----------
+    mean_speed : float
+        In m/s.
+    power_density : float
+        In W/m², in air of 1.225 kg/m³.
+    directions, sector_frequency : numpy.ndarray
+        Each sector's centre in degrees, and its share of the time.
+
+    Notes
+    -----
     Calms are shared among the sectors in proportion to their frequency, so `frequency` sums to 1.
     `first` and `third` are kept beside the bins so that binning costs a record none of its mean
     speed or power.
+
+    Examples
+    --------
+    >>> axes = rm.read_rose("study/scenarios/roses/44025-2025.tab").plot()
     """
 
     frequency: Array
@@ -95,6 +111,15 @@ class Rose:
     def power_density(self) -> float:
         """In W/m2, at the standard air density."""
         return float(AIR_DENSITY / 2 * self.third.sum())
+
+    def _facts(self) -> dict[str, str]:
+        place = "" if self.lon is None else f"{self.lon:g}, {self.lat:g}; "
+        return {
+            "name": self.name,
+            "at": place + (f"{self.height:g} m" if self.height else "no stated height"),
+            "table": f"{self.sectors} sectors by {len(self.edges) - 1} speed bins",
+            "mean": f"{self.mean_speed:.2f} m/s, {self.power_density:.0f} W/m²",
+        }
 
     def blowing(self) -> tuple[Array, Array]:
         """Each sector's frequency and mean speed with the calms left out."""

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import median_filter
 
-from resourcemap.compass import Array, difference
-from resourcemap.errors import InputError, note, suggestion, warn
+from resourcemap.core.compass import Array, difference
+from resourcemap.core.diagnostics import InputError, note, suggestion, warn
 
 FASTEST = 75.0
 SEASONS = {
@@ -37,7 +37,7 @@ class Series:
     lat: float | None = None
     station: str | None = None
     weight: Array = field(default_factory=lambda: np.empty(0))
-    """Seconds that each row stands for; filled by `joined`."""
+    """Seconds that each row stands for; filled by `join_series`."""
     records: int = 0
     """Rows read, with any repeats."""
     annual: bool = False
@@ -158,7 +158,7 @@ def durations(time: Array) -> Array:
     return np.append(np.where(gap, before[:-1], step), before[-1])
 
 
-def joined(parts: Sequence[Series], name: str) -> Series:
+def join_series(parts: Sequence[Series], name: str) -> Series:
     """One record from several: in order of time, each time once, with each row's weight."""
     stations = sorted({part.station for part in parts if part.station})
     if len(stations) > 1:
@@ -201,9 +201,10 @@ def _each_time_once(series: Series, time: Array) -> Series:
     differs |= np.abs(difference(series.direction[again], series.direction[again - 1])) > 1e-6
     if differs.any():
         warn(
+            "repeated-times",
             f"{series.name}: {len(again)} rows repeat a time, and {differs.sum()} of them differ "
             f"in value, the first at {time[again[differs][0]]}. Each time is counted once, with "
-            "its first value."
+            "its first value.",
         )
     else:
         note(f"{series.name}: {len(again)} rows repeat an earlier one and are counted once.")

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resourcemap import compass
 from resourcemap.climate.rose import Rose
-from resourcemap.compass import Array
-from resourcemap.errors import InputError
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError
 
 Alpha = float | Sequence[float] | Array
 """One shear exponent, or one a sector clockwise from north."""
@@ -31,7 +31,7 @@ def exponents(alpha: Alpha, sectors: int) -> Array:
     return compass.sector_shares(sectors, 0.0, len(given)) @ given
 
 
-def raised(rose: Rose, height: float, alpha: Alpha) -> Rose:
+def rose_at_height(rose: Rose, height: float, alpha: Alpha) -> Rose:
     """The rose carried from its own height to `height`."""
     if not rose.height or not 0 < height <= 2000:
         raise InputError(

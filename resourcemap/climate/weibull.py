@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import gamma, gammaln
 
 from resourcemap.climate.rose import AIR_DENSITY, Rose, middles
-from resourcemap.compass import Array
+from resourcemap.core.compass import Array
 
 Limits = dict[str, list[float]]
 """The lower and upper 95 % limits of `weibull_a`, `weibull_k` and `power_density`."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from resourcemap import compass
 from resourcemap.climate.series import Series
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, warn
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, warn
 from resourcemap.mast.quality import Flag, Flags, direction_for, same_height
 from resourcemap.mast.record import Record, Sensor
 
@@ -43,8 +43,9 @@ def levels_of(record: Record, flags: Flags) -> list[Level]:
     for cup in record.of_kind("speed"):
         if not cup.height:
             warn(
-                f"{cup.column} has no height, so it is tested but left out of the statistics. Give"
-                " its height with --sensors."
+                "sensors",
+                f"{cup.column} has no height, so it is tested but left out of the statistics.",
+                "Give its height with --sensors.",
             )
         elif groups and same_height(groups[-1][0], cup):
             groups[-1].append(cup)
@@ -54,8 +55,9 @@ def levels_of(record: Record, flags: Flags) -> list[Level]:
     for level in levels:
         if np.isnan(level.speed).all():
             warn(
+                "sensors",
                 f"no record at {level.height:g} m passes the quality tests, so that height is left"
-                " out."
+                " out.",
             )
     levels = [level for level in levels if np.isfinite(level.speed).any()]
     if not levels:
@@ -80,9 +82,10 @@ def _level(record: Record, flags: Flags, cups: list[Sensor]) -> Level:
     cost = np.select([own == 0, own == Flag.SHADOW], [off_wind, 360], np.inf)
     if (shadowed := np.count_nonzero(cost.min(axis=0) == 360)) > 0.002 * len(direction):
         warn(
+            "tower-shadow",
             f"at {cups[0].height:g} m, {100 * shadowed / len(direction):.1f} % of the records have"
             " only a cup in the tower's shadow. They are kept so that the rose is whole, and read"
-            " low."
+            " low.",
         )
     choice, none = cost.argmin(axis=0), np.isinf(cost).all(axis=0)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from resourcemap import compass
 from resourcemap.climate.series import SECONDS_A_YEAR, Series
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, note, warn
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, note, warn
 
 _LEAST_PAIRS = 50
 LEAST_OVERLAP, SHORT_OVERLAP = 28, 180
@@ -41,7 +41,10 @@ class Correction:
 
 
 def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
-    """The variance-ratio method, which keeps the spread of speeds, and so the power."""
+    """The variance-ratio method of Rogers, Rogers and Manwell 2005.
+
+    It keeps the spread of speeds, and so the power.
+    """
     period = max(_step(mast), _step(reference), _HOUR)
     if period > _DAY:
         raise InputError(
@@ -68,13 +71,15 @@ def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
     )
     if not correlation > 0.6:
         warn(
+            "long-term",
             f"{reference.name}: its correlation with the mast is only {correlation:.2f}, so the"
-            " long-term mean is doubtful. Find a nearer reference."
+            " long-term mean is doubtful. Find a nearer reference.",
         )
     if (years := reference.weight.sum() / SECONDS_A_YEAR) < 5:
         warn(
+            "long-term",
             f"{reference.name}: covers only {years:.1f} years, which is short for a long-term"
-            " reference. Use ten or more."
+            " reference. Use ten or more.",
         )
     return Correction(
         series,
@@ -100,8 +105,9 @@ def _check_overlap(name: str, days: float) -> None:
         )
     if days < SHORT_OVERLAP:
         warn(
+            "long-term",
             f"{name}: shares only {days:.0f} days with the mast, so the fit has not seen every"
-            " season, and the long-term mean may be several per cent out. A year is usual."
+            " season, and the long-term mean may be several per cent out. A year is usual.",
         )
 
 

@@ -1,4 +1,7 @@
-"""Quality tests. Each sets a flag beside a raw value, which is never changed."""
+"""Quality tests. Each sets a flag beside a raw value, which is never changed.
+
+The tests follow the UMass wind data reports on Buzzards Bay and Hull, and DNV's on Guam.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,9 +10,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from resourcemap import compass
-from resourcemap.compass import Array
-from resourcemap.errors import note, warn
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import note, warn
 from resourcemap.mast.record import Record, Sensor
 
 Flags = dict[str, Array]
@@ -296,7 +299,8 @@ def _check_booms(
         )
         if behind_a.mean() - behind_b.mean() > max(0.003, 2 * doubt):
             warn(
+                "tower-shadow",
                 f"{record.name}: {a.column} reads higher against {b.column} where its boom "
                 f"({a.boom:g} degrees) should put it in the tower's shadow, so the shadow lies on "
-                "the other side. Check whether the two boom angles are swapped."
+                "the other side. Check whether the two boom angles are swapped.",
             )

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from resourcemap.compass import Array
+from resourcemap.core.compass import Array
 
 Kind = Literal["speed", "direction", "temperature"]
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from resourcemap import compass
-from resourcemap.compass import Array
-from resourcemap.errors import InputError
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError
 from resourcemap.mast.levels import Level
 
 LEAST_SPEED = 4.0

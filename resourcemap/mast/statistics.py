@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from resourcemap import compass
 from resourcemap.climate.series import calendar_month
-from resourcemap.compass import Array
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
 from resourcemap.mast.levels import Level
 from resourcemap.mast.quality import Flag, Flags, first_known
 from resourcemap.mast.record import Record

@@ -1,1 +1,1 @@
-"""Figures and HTML pages."""
+"""Results in; files, figures and pages out."""

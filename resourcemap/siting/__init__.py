@@ -1,1 +1,1 @@
-"""Constraints, the cost index, search, ranking and uncertainty."""
+"""Constraints, costs, search, assessment, ranking and uncertainty."""

@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, note, warn
-from resourcemap.grid import Grid
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, warn, warn_if
+from resourcemap.core.grid import Grid
 from resourcemap.siting.layers import Raster, Shapes
 
 _METRES_A_DEGREE = 110_500
@@ -137,6 +137,11 @@ class Constraints:
             codes[broken] = rule.code
         return codes
 
+    @property
+    def reasons(self) -> dict[int, str]:
+        """What each code of `suitable` means."""
+        return {SUITABLE: "suitable"} | {rule.code: rule.name for rule in self.rules}
+
     def strictest(self) -> str:
         """Which rule takes the most cells, for a message."""
         if not self.rules:
@@ -165,15 +170,17 @@ def as_depth(raster: Raster, grid: Grid, water: Array | None, positive: str | No
     negative = float((known < 0).mean())
     if positive is None:
         positive = "up" if negative > (0.02 if water is None else 0.5) else "down"
-        say = warn if 0.2 < negative < 0.8 else note
-        say(
+        warn_if(
+            0.2 < negative < 0.8,
+            "layer",
             f"{raster.name}: {100 * negative:.0f} % of its values at sea are negative, so depth is"
-            f" read as {'negative' if positive == 'up' else 'positive'} down."
-            " constraints.depth_positive overrides that."
+            f" read as {'negative' if positive == 'up' else 'positive'} down.",
+            "constraints.depth_positive overrides that.",
         )
     if np.isnan(at_sea).mean() > 0.02:
         warn(
+            "layer",
             f"{raster.name}: has no depth for {100 * np.isnan(at_sea).mean():.0f} % of the sea"
-            " cells, which therefore fail a depth range."
+            " cells, which therefore fail a depth range.",
         )
     return replace(raster, values=-raster.values) if positive == "up" else raster

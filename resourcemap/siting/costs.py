@@ -1,20 +1,23 @@
-"""The Technology Development Index: the cost of building at a place over the power there."""
+"""The Technology Development Index: the cost of building at a place over the power there.
+
+Spaulding et al. 2010.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, some
-from resourcemap.grid import Plane
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, some
+from resourcemap.core.grid import Plane
 from resourcemap.siting.layers import Raster, Shapes
 
 ILLUSTRATIVE_FOUNDATION = ((0.0, 1.0), (20.0, 1.5), (40.0, 2.5), (60.0, 4.0), (1000.0, 8.0))
 ILLUSTRATIVE_CABLE = 0.6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Costs:
     """In any one currency."""
 

@@ -9,9 +9,9 @@ import shapely
 from pyproj import CRS, Transformer
 from shapely import Geometry
 
-from resourcemap.compass import Array, difference
-from resourcemap.errors import InputError
-from resourcemap.grid import WGS84, Grid, Plane, bilinear, position_on, transform
+from resourcemap.core.compass import Array, difference
+from resourcemap.core.diagnostics import InputError
+from resourcemap.core.grid import WGS84, Grid, Plane, bilinear, position_on, transform
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from resourcemap.compass import Array
-from resourcemap.compiling import compiled
-from resourcemap.grid import Grid
+from resourcemap.core.compass import Array
+from resourcemap.core.compilation import compiled
+from resourcemap.core.grid import Grid
+from resourcemap.farm.energy import WakeTable
+from resourcemap.farm.farm import closest_pair
 from resourcemap.siting.constraints import Constraints
-from resourcemap.templates.local import Local
-from resourcemap.templates.resource import Resource
-from resourcemap.wakes.energy import Farm
-from resourcemap.wakes.farm import closest_pair
+from resourcemap.templates.local_wind import LocalWind
+from resourcemap.templates.resource import WindResource
 
 _GEOD = Geod(ellps="WGS84")
 MOST_CENTRES = 60_000
@@ -217,6 +217,13 @@ class Placements:
         return self._halved(keep)
 
 
+@dataclass(frozen=True, eq=False)
+class Search:
+    nodes: Placements
+    count: int
+    """How many sites to find."""
+
+
 def best_placements(
     nodes: Placements, merit: Callable[[Placements], Array], count: int, diameter: float
 ) -> tuple[list[Placement], float]:
@@ -272,12 +279,12 @@ class WakeLayer:
     gross_of_one: Array
 
     @classmethod
-    def of(cls, angles: Array, farm: Farm, resource: Resource, height: float) -> Self:
+    def of(cls, angles: Array, farm: WakeTable, resource: WindResource, height: float) -> Self:
         """Each turbine yields what one alone would there, less the farm's loss in that wind."""
 
-        def energies(local: Local) -> Array:
+        def energies(local: LocalWind) -> Array:
             gross = farm.turbine.gross_energy(local)[:, None]
-            return np.hstack([gross, gross * farm.kept_shares(local, resource.rose, angles)])
+            return np.hstack([gross, gross * farm.park_efficiency(local, resource.rose, angles)])
 
         of_one = resource.everywhere(height, energies)
         return cls(of_one[:, 1:], of_one[:, :1])

@@ -1,6 +1,5 @@
-"""Candidate sites, what each would yield, and their ranking."""
+"""Candidate sites."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -8,20 +7,13 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from resourcemap.compass import Array
-from resourcemap.errors import InputError
-from resourcemap.grid import Grid, Plane
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError
+from resourcemap.core.grid import Grid, Plane
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.layers import Shapes
-from resourcemap.wakes.energy import Energy
 
 _PLACES = {"points": "points", "area": "sampled places", "layout": "turbines"}
-MEASURES = {
-    "net_energy": ("net energy", "GWh a year"),
-    "net_energy_per_turbine": ("net energy per turbine", "GWh a year"),
-    "power_density": ("power density", "W/m²"),
-    "tdi": ("Technology Development Index", ""),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,44 +67,3 @@ def _lattice(polygon: Geometry, step: float) -> Array:
         if inside.any()
         else shapely.get_coordinates(polygon.point_on_surface()).T
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Assessment:
-    """A site's means over its places. Only a layout with a turbine has an `energy`."""
-
-    site: Site
-    wind_speed: float
-    power_density: float
-    capacity_factor: float | None = None
-    energy: Energy | None = None
-    tdi: float | None = None
-    breaches: Sequence[str] = ()
-
-    @property
-    def net_energy(self) -> float | None:
-        return None if self.energy is None else self.energy.farm_net
-
-    @property
-    def net_energy_per_turbine(self) -> float | None:
-        return None if self.energy is None else self.energy.farm_net / len(self.site.lon)
-
-
-def measure_for(sites: Sequence[Assessment], asked: str | None) -> tuple[str, str]:
-    """The measure that every site has and that is fair to all, and why it is that one."""
-    if asked == "tdi" and all(each.tdi is None for each in sites):
-        return "power_density", "no site has a TDI"
-    if asked in ("tdi", "power_density"):
-        return str(asked), "the scenario asks for it"
-    if not any(each.energy for each in sites):
-        return "power_density", "no site has both a layout and a turbine"
-    if not all(each.energy for each in sites):
-        return "power_density", "some sites have no layout, and so no net energy"
-    if len({len(each.site.lon) for each in sites}) > 1:
-        return "net_energy_per_turbine", "the layouts differ in size"
-    return "net_energy", "every site is a layout of the same size"
-
-
-def merit(values: Array, measure: str) -> Array:
-    """Values turned so that more is better, and none is the worst."""
-    return np.nan_to_num(-values if measure == "tdi" else values, nan=-np.inf, neginf=-np.inf)

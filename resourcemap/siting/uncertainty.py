@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from resourcemap.climate.series import SECONDS_A_YEAR, Series
-from resourcemap.compass import Array
+from resourcemap.core.compass import Array
 
 FACTORS = np.array([0.7, 0.9, 1.0, 1.1, 1.3])
 """The multiples of the wind speed at which a site's response is worked out."""
@@ -23,7 +23,7 @@ _SLAB, _MOST_PLACES = 1 << 19, 4000
 
 
 @dataclass(frozen=True)
-class Spreads:
+class Uncertainties:
     """Standard deviations: of speed and of wake loss in per cent, and of the exponent itself."""
 
     year_to_year: float | None = None
@@ -80,7 +80,7 @@ def years_covered(series: Series | None) -> float | None:
 
 
 @dataclass(frozen=True)
-class Yields:
+class Sensitivities:
     """Quantities whose spread is wanted, such as each site's power density and net energy."""
 
     response: Array
@@ -101,22 +101,24 @@ class Draws:
     columns are kept, and the sites' own figures are worked out a slab at a time.
     """
 
-    def __init__(self, yields: Yields, spreads: Spreads, parts: Iterable[str] = PARTS) -> None:
-        self.yields, self.spreads, self.parts = yields, spreads, set(parts)
+    def __init__(
+        self, sensitivities: Sensitivities, spreads: Uncertainties, parts: Iterable[str] = PARTS
+    ) -> None:
+        self.sensitivities, self.spreads, self.parts = sensitivities, spreads, set(parts)
         self.log_speed = np.zeros(spreads.draws)
         self.picks: list[Array] = []
         spread = ASSUMED_YEAR_TO_YEAR if spreads.year_to_year is None else spreads.year_to_year
         spans = {"year_to_year": spreads.years, "record_length": spreads.record_years}
         for part, years in spans.items():
-            if years and part in self.parts and yields.blocks:
-                self.picks.append(self._picked(yields.blocks, max(1, round(years)), part))
+            if years and part in self.parts and sensitivities.blocks:
+                self.picks.append(self._picked(sensitivities.blocks, max(1, round(years)), part))
             elif years:
                 self.log_speed += self._normal(part, spread / 100 / np.sqrt(years))
         self.alpha = self._normal("alpha", spreads.alpha)
         random = self._stream("wake")
-        self.model = random.integers(len(yields.losses), size=spreads.draws)
+        self.model = random.integers(len(sensitivities.losses), size=spreads.draws)
         self.wake = np.maximum(1 + spreads.wake / 100 * random.standard_normal(spreads.draws), 0)
-        response = np.log(np.maximum(yields.response, 1e-12))
+        response = np.log(np.maximum(sensitivities.response, 1e-12))
         # A parabola in logs is exact for power density, and follows energy as it levels off.
         powers = np.log(FACTORS)[:, None] ** [1, 2]
         self.slope, self.bend = np.linalg.lstsq(powers, response - response[FACTORS == 1], None)[0]
@@ -140,7 +142,7 @@ class Draws:
     @cached_property
     def _departures(self) -> Array:
         """What each block adds to a year that it fills, over the mean, by (block, quantity)."""
-        blocks, values = self.yields.blocks, self.yields.by_block
+        blocks, values = self.sensitivities.blocks, self.sensitivities.by_block
         assert blocks is not None and values is not None
         departures, centre = np.zeros(values.shape), np.zeros(values.shape[1])
         for share, group in zip(blocks.shares, blocks.groups, strict=True):
@@ -155,13 +157,19 @@ class Draws:
     def _ratios(self, draws: slice, quantities: Array, template_error: Array) -> Array:
         """Each quantity over its central value, by (draw, quantity)."""
         log_speed = self.log_speed[draws, None] + template_error
-        log_speed = log_speed + self.alpha[draws, None] * self.yields.log_height_ratio[quantities]
+        log_speed = (
+            log_speed + self.alpha[draws, None] * self.sensitivities.log_height_ratio[quantities]
+        )
         ratios = np.exp(log_speed * (self.slope[quantities] + self.bend[quantities] * log_speed))
         for picks in self.picks:
-            years = picks[0, self.yields.blocks.groups[0]].sum() if self.yields.blocks else 1
+            years = (
+                picks[0, self.sensitivities.blocks.groups[0]].sum()
+                if self.sensitivities.blocks
+                else 1
+            )
             ratios *= np.maximum(1 + picks[draws] @ self._departures[:, quantities] / years, 0)
         if self.spreads.wake and "wake" in self.parts:
-            losses = self.yields.losses[:, quantities]
+            losses = self.sensitivities.losses[:, quantities]
             drawn = np.minimum(losses[self.model[draws]] * self.wake[draws, None], 1)
             ratios *= (1 - drawn) / (1 - losses.mean(axis=0))
         return ratios

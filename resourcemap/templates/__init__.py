@@ -1,1 +1,1 @@
-"""Building, scaling, turning, weighing and validating templates."""
+"""Templates: built from model winds, turned, weighted by a rose and validated."""

@@ -11,9 +11,9 @@ import dask
 import dask.array as da
 import numpy as np
 
-from resourcemap import compass
-from resourcemap.compass import Array
-from resourcemap.grid import bilinear
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.grid import bilinear
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.turning import Islands, find_islands
 

@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resourcemap import compass
 from resourcemap.climate.rose import AIR_DENSITY, Rose, ratio
 from resourcemap.climate.shear import Alpha, exponents, shear_exponent
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, note, some, warn
-from resourcemap.grid import bilinear, covering
-from resourcemap.templates.local import Local
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, note, some, warn
+from resourcemap.core.grid import bilinear, covering
+from resourcemap.templates.local_wind import LocalWind
 from resourcemap.templates.patterns import CUBE, DENSITY, SPEED, Patterns, patterns_of
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.vertical import WIDEST_STEP, check_heights, profile_at
@@ -31,7 +31,7 @@ WIDEST_GAP = 91.0
 
 
 @dataclass(frozen=True, eq=False)
-class Resource:
+class WindResource:
     """`alpha` replaces the model's shear between the rose's height and the map's."""
 
     templates: Templates
@@ -100,9 +100,10 @@ class Resource:
         low, high = heights[heights < height][-1], heights[heights > height][0]
         if high / low > WIDEST_STEP:
             warn(
+                "stored-templates",
                 f"the stored templates have no height between {low:g} and {high:g} m, so the wind"
                 f" at the rose's {height:g} m is a rough one, and power density may be several per"
-                " cent out. Build them again from the runs, with this rose."
+                " cent out. Build them again from the runs, with this rose.",
             )
         else:
             note(f"the model's wind at {height:g} m comes from that at {low:g} and {high:g} m.")
@@ -113,8 +114,9 @@ class Resource:
         if t.turn is None or t.veer is None:
             if np.abs(np.ravel(t.grid.locate(t.lon, t.lat)) - np.ravel(self.place)).max() > 1:
                 warn(
+                    "stored-templates",
                     f"the stored templates were sorted by the direction at {t.lon:g}, {t.lat:g},"
-                    f" and do not say whether it is the same at the rose's place. {mend}"
+                    f" and do not say whether it is the same at the rose's place. {mend}",
                 )
             return
         height = self.rose_height if t.scaling == "moments" else t.map_heights[0]
@@ -126,9 +128,10 @@ class Resource:
         turn = ratio(np.abs(np.angle(pointing, deg=True) + veer) @ power, power.sum())
         if turn > MOST_TURN:
             warn(
+                "stored-templates",
                 f"the templates were sorted by the direction at {t.lon:g}, {t.lat:g}, and at the"
                 f" rose's place and height the model's wind is turned {turn:.0f} degrees from that."
-                f" Each sector of the rose then weighs the wrong wind. {mend}"
+                f" Each sector of the rose then weighs the wrong wind. {mend}",
             )
 
     def _check_sectors(self) -> None:
@@ -148,6 +151,7 @@ class Resource:
             fed = t.directions[t.steps > 0]
             gap = np.diff(fed, append=fed[0] + 360).max()
             warn(
+                "few-steps",
                 f"no step feeds {some(map(compass.label, t.directions[empty]), 8)}: turning fills "
                 "in from the neighbouring runs, with their shear. "
                 + (
@@ -155,14 +159,16 @@ class Resource:
                     if gap > WIDEST_GAP
                     else ""
                 )
-                + "Add runs from there."
+                + "Add runs from there.",
             )
         few = np.flatnonzero(needed & (t.steps > 0) & (t.steps < FEW_STEPS[t.scaling]))
         if few.size:
             counts = (f"{compass.name(t.directions[s])} has {t.steps[s]}" for s in few)
             warn(
+                "few-steps",
                 f"very few time steps feed some sectors ({some(counts, 16)}), so their templates "
-                "may show passing weather. Add steps, or raise model.tolerance."
+                "may show passing weather.",
+                "Add steps, or raise model.tolerance.",
             )
 
     def _check_lee(self) -> None:
@@ -176,14 +182,19 @@ class Resource:
         if slow.size:
             parts = (f"{compass.name(t.directions[s])} by {100 * worst[s]:.1f} %" for s in slow)
             warn(
+                "lee",
                 f"the reference point ({self.rose.lon:g}, {self.rose.lat:g}) lies in a lee: it is"
                 f" slower than the open water for {some(parts, 8)}, which inflates those templates"
-                " unless the rose was measured in that lee. Move rose.lon and rose.lat to open"
-                " water."
+                " unless the rose was measured in that lee.",
+                "Move rose.lon and rose.lat to open water.",
             )
 
-    def gains(self, height: float) -> Array:
-        """What multiplies each field, by (field, direction), to give its ratio to the rose."""
+    def normalisation(self, height: float) -> Array:
+        """The reciprocals of the model's mean speed and mean cube at the rose, by (2, direction).
+
+        A template times these is its speed-up over the rose. With a measured `alpha`, the model's
+        wind at `height` is first brought down to the rose by that exponent.
+        """
         at = self._reference[[SPEED, CUBE]] ** np.array([1, 1 / 3])[:, None, None]
         fed = at[SPEED, :, 0] > 0
         divisor = np.zeros((2, len(fed)))
@@ -199,26 +210,28 @@ class Resource:
 
     def weights(self, height: float) -> Array:
         """What multiplies each field, by (field, direction), to give mean speed and mean cube."""
-        return self.gains(height) * [self.by_direction.first, self.by_direction.third]
+        return self.normalisation(height) * [self.by_direction.first, self.by_direction.third]
 
-    def local(self, fields: Array, height: float) -> Local:
+    def local(self, fields: Array, height: float) -> LocalWind:
         """The wind where the patterns are `fields`, by (field, direction, place)."""
-        speed, cube = fields[:2] * self.gains(height)[..., None]
+        speed, cube = fields[:2] * self.normalisation(height)[..., None]
         density = fields[DENSITY] if self.air_density == "model" else self.air_density
-        return Local(self.by_direction, speed, cube, np.asarray(density))
+        return LocalWind(self.by_direction, speed, cube, np.asarray(density))
 
-    def at(self, lon: ArrayLike, lat: ArrayLike, height: float, what: str = "the point") -> Local:
+    def at(
+        self, lon: ArrayLike, lat: ArrayLike, height: float, what: str = "the point"
+    ) -> LocalWind:
         row, column = self.templates.grid.require(np.atleast_1d(lon), np.atleast_1d(lat), what)
         return self.local(self.patterns.at(row, column, height), height)
 
-    def everywhere(self, height: float, function: Callable[[Local], Array]) -> Array:
+    def everywhere(self, height: float, function: Callable[[LocalWind], Array]) -> Array:
         """`function` of the wind at every cell, worked out band by band and joined."""
         bands = (self.patterns.rows(*band, height) for band in self.patterns.bands)
         return np.concatenate(
             [function(self.local(b.reshape(*b.shape[:2], -1), height)) for b in bands]
         )
 
-    def at_reference(self, height: float) -> Local:
+    def at_reference(self, height: float) -> LocalWind:
         return self.local(self._reference[..., self.templates.level(height), None], height)
 
     def mean_density(self, height: float) -> float:
@@ -253,5 +266,5 @@ class Resource:
             profile_at(speeds, t.heights, low), speeds[:, t.level(height)], low, height
         )
 
-    def with_rose(self, rose: Rose) -> "Resource":
+    def with_rose(self, rose: Rose) -> "WindResource":
         return replace(self, rose=rose)

@@ -5,15 +5,33 @@ from functools import cached_property
 
 import numpy as np
 
-from resourcemap import compass
-from resourcemap.compass import Array
-from resourcemap.errors import InputError, some
-from resourcemap.grid import Grid
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, some
+from resourcemap.core.display import Displayed
+from resourcemap.core.grid import Grid
 
 
-@dataclass(frozen=True, eq=False)
-class Templates:
-    """Unnormalised means by (sector, height, y, x), NaN for a sector that no step fed."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Templates(Displayed):
+    """Each direction's mean wind over the grid, from `build_templates` or `open_templates`.
+
+    Attributes
+    ----------
+    sectors : int
+    directions : numpy.ndarray
+        The centre of each sector, in degrees.
+    steps : numpy.ndarray
+        How many time steps fed each.
+    heights : numpy.ndarray
+        Those stored, in metres.
+
+    Examples
+    --------
+    >>> winds = rm.open_model("study/grids/block-island")
+    >>> templates = rm.build_templates(winds, lon=-71.58, lat=41.0)
+    >>> axes = templates.plot()
+    """
 
     grid: Grid
     heights: Array
@@ -21,6 +39,7 @@ class Templates:
     map_heights: tuple[float, ...]
     """Those that were asked for as maps, in the order asked."""
     speed: Array
+    """Unnormalised, by (sector, height, y, x); NaN for a sector that no step fed."""
     cube: Array
     """The mean of speed cubed."""
     steps: Array
@@ -47,6 +66,14 @@ class Templates:
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"memo": {}}
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "grid": str(self.grid),
+            "heights": f"{some((f'{height:g}' for height in self.heights), 20)} m",
+            "sectors": f"{self.sectors}, from {self.steps.sum():,} time steps",
+            "method": f"{self.scaling} scaling{', turning' * self.turning}",
+        }
 
     @property
     def sectors(self) -> int:

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from resourcemap.compass import Array
-from resourcemap.errors import warn
-from resourcemap.grid import Grid, bilinear
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import warn
+from resourcemap.core.grid import Grid, bilinear
 
 FADE = 3000.0
 """Metres from land over which the angle fades out, since the ground's own effects stay put."""
 MOST_ISLANDS = 12
-_BLENDING = (
-    "so turning falls back to blending neighbouring runs. Lees will show as a faint star: "
-    "add runs from more directions"
-)
+_BLENDING = "so turning falls back to blending neighbouring runs. Lees will show as a faint star."
 
 
 @dataclass(frozen=True)
@@ -68,15 +65,21 @@ class Islands:
 def find_islands(grid: Grid, land: Array | None) -> Islands | None:
     """The islands to turn about, or None where the coast does not suit turning."""
     if land is None:
-        warn(f"the model files have no land mask, {_BLENDING}, or give constraints.coast.")
+        warn(
+            "no-turning",
+            f"the model files have no land mask, {_BLENDING}",
+            "Add runs from more directions, or give constraints.coast.",
+        )
         return None
     solid = land > 0.5
     if not solid.any():
         return None
     if solid[[0, -1]].any() or solid[:, [0, -1]].any():
         warn(
+            "no-turning",
             "land reaches the edge of the grid, and a mainland has no one point to turn about, "
-            f"{_BLENDING}, or crop the mainland away with model.box."
+            f"{_BLENDING}",
+            "Add runs from more directions, or crop the mainland away with model.box.",
         )
         return None
     dy, dx = grid.spacing
@@ -84,7 +87,11 @@ def find_islands(grid: Grid, land: Array | None) -> Islands | None:
     # Islets within 2 km of each other cast one lee.
     labels, count = ndimage.label(distance <= 1000, np.ones((3, 3)))
     if count > MOST_ISLANDS:
-        warn(f"the grid holds {count} islands, whose lees cannot be told apart, {_BLENDING}.")
+        warn(
+            "no-turning",
+            f"the grid holds {count} islands, whose lees cannot be told apart, {_BLENDING}",
+            "Add runs from more directions.",
+        )
         return None
     numbers = np.arange(1, count + 1)
     rows, columns = np.array(ndimage.center_of_mass(land, labels, numbers)).T

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resourcemap.compass import Array
-from resourcemap.compiling import compiled
-from resourcemap.errors import InputError, note, warn
+from resourcemap.core.compass import Array
+from resourcemap.core.compilation import compiled
+from resourcemap.core.diagnostics import InputError, note, warn
 
 LOWEST, HIGHEST = 0.2, 2.0
 """How far the power law may reach, as multiples of the lowest level and of the highest."""
@@ -63,8 +63,9 @@ def check_heights(
             )
         else:
             warn(
+                "extrapolated",
                 f"{name}: {height:g} m is outside the levels, {span}, so the wind there is "
-                "extrapolated by the power law of the nearest two."
+                "extrapolated by the power law of the nearest two.",
             )
     if not all(0 < height <= 30000 for height in heights):
         raise InputError(f"the heights {list(heights)} must be metres above the surface, over 0.")

@@ -10,12 +10,12 @@ import dask
 import numpy as np
 from dask.delayed import Delayed
 
-from resourcemap import compass
 from resourcemap.climate.series import Series, within
-from resourcemap.compass import Array
-from resourcemap.errors import InputError
-from resourcemap.grid import Grid, Window, bilinear, covering
-from resourcemap.templates.holding import holding
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError
+from resourcemap.core.grid import Grid, Window, bilinear, covering
+from resourcemap.templates.open_files import files_kept_open
 from resourcemap.templates.vertical import (
     IMPOSSIBLE,
     Blend,
@@ -79,7 +79,7 @@ class Part:
                 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Winds:
     """Lazy model output on one grid."""
 
@@ -93,6 +93,9 @@ class Winds:
     terrain: Array | None = None
     format: str = ""
     caveat: str = ""
+
+    def __repr__(self) -> str:
+        return f"<{self.format} winds: {len(self.times):,} steps on {self.grid}>"
 
     @property
     def times(self) -> Array:
@@ -181,5 +184,5 @@ def task(function: Callable[..., Any], *arguments: object) -> Delayed:
 
 
 def _holding_files(function: Callable[..., Any], *arguments: object) -> Any:
-    with holding():
+    with files_kept_open():
         return function(*arguments)

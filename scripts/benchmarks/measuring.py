@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from resourcemap.grid import Grid, Plane
+from resourcemap.core.grid import Grid, Plane
 from resourcemap.templates.templates import Templates
 
 ROOT = Path(__file__).resolve().parents[2]

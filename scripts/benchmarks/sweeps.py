@@ -9,7 +9,7 @@ import numpy as np
 import resourcemap as rm
 from benchmarks.measuring import LAT, LON, ROOT, Result, command, made_up_templates, ratio, seconds
 from resourcemap.climate.rose import Rose, middles
-from resourcemap.writers.exchange import tab_text
+from resourcemap.io.results.exchange import tab_text
 
 
 def results(data: Path) -> Iterator[Result]:

@@ -23,11 +23,11 @@ from benchmarks.measuring import (
 )
 from resourcemap.climate import weibull
 from resourcemap.climate.rose import Rose, middles
+from resourcemap.farm.energy import WakeSettings, WakeTable
+from resourcemap.farm.turbine import Turbine
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.search import Placements, WakeLayer
-from resourcemap.templates.resource import Resource
-from resourcemap.wakes.energy import Farm, Wakes
-from resourcemap.wakes.turbine import Turbine
+from resourcemap.templates.resource import WindResource
 
 DIRECTIONS, SPEEDS, TURBULENCE = np.arange(360.0), np.arange(3.0, 26), 0.07
 Call = Callable[[np.ndarray, np.ndarray], object]
@@ -211,7 +211,9 @@ def _wake_layer(
         placements = Placements(
             templates.grid, *layout, np.arange(0, 360, 10), Constraints(templates.grid)
         )
-        farm = Farm(*layout, turbine, Wakes())
-        return WakeLayer.of(placements.angles, farm, Resource(templates, rose), 80).maps(placements)
+        farm = WakeTable(*layout, turbine, WakeSettings())
+        return WakeLayer.of(placements.angles, farm, WindResource(templates, rose), 80).maps(
+            placements
+        )
 
     return layer

@@ -8,10 +8,10 @@ import numpy as np
 
 import resourcemap as rm
 from checks import SCENARIOS, Rows
-from resourcemap.study.validating import validate
 from resourcemap.templates.patterns import SPEED, Patterns
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.validating import errors_of, open_water, pattern_error
+from resourcemap.templates.validation import errors_of, open_water, pattern_error
+from resourcemap.workflows.validate import validate
 
 PLACE = {"lon": -71.58, "lat": 41.0}
 ERA5 = """heights = [100]
@@ -31,7 +31,7 @@ def hindcast(data: Path) -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "era5.toml")
         file.write_text(ERA5.format(folder=(data / "models" / "era5-horns-rev").as_posix()))
-        return validate(rm.load_scenario(file), [], ["2000", "2008"], [], []).tables["hindcast"]
+        return validate(file, hold_out=["2000", "2008"]).rows["hindcast"]
 
 
 def _eight_and_sixteen(data: Path) -> tuple[Templates, Templates]:
@@ -80,7 +80,7 @@ def scaling(data: Path) -> Rows:
     """Block Island, 80 m: how far the north-west pattern moves between 6 and 16 m/s."""
     runs = {"model.runs": [data / "block-island" / "speeds"]}
     scenario = rm.load_scenario(SCENARIOS / "block-island-paper.toml", runs)
-    return validate(scenario, [], None, [], []).tables["scaling"]
+    return validate(scenario).rows["scaling"]
 
 
 TABLES = (hindcast, between, annual, scaling)

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from checks import Rows
+from resourcemap.io.masts.metadata import read_log, read_task43
+from resourcemap.io.masts.records import read_record
 from resourcemap.mast.quality import Factors, Flag, flag
-from resourcemap.readers.mast_notes import read_log, read_task43
-from resourcemap.readers.masts import read_record
 
 
 def stopped_cup(data: Path) -> Rows:

@@ -9,12 +9,12 @@ import pandas as pd
 
 import resourcemap as rm
 from checks import SCENARIOS, Rows
-from resourcemap.climate.shear import raised
-from resourcemap.readers.layouts import read_layout
-from resourcemap.templates.local import Local
-from resourcemap.wakes.deficits import MODELS
-from resourcemap.wakes.energy import DEGREES, PAPER_MODELS, Farm, Wakes
-from resourcemap.wakes.turbine import Turbine
+from resourcemap.climate.shear import rose_at_height
+from resourcemap.farm.energy import DEGREES, PAPER_MODELS, WakeSettings, WakeTable
+from resourcemap.farm.turbine import Turbine
+from resourcemap.farm.wakes.deficits import MODELS
+from resourcemap.io.turbines.layouts import read_layout
+from resourcemap.templates.local_wind import LocalWind
 
 _BUOY = SCENARIOS / "roses" / "44025-2025.tab"
 
@@ -73,11 +73,11 @@ def _paper_farm(data: Path, layout: str) -> tuple[np.ndarray, np.ndarray, Turbin
 
 def _annual(data: Path, layout: str, rose: Path, turbulence: float = 0.08) -> np.ndarray:
     """Per cent by model, with the rose raised to the hub by an exponent of 0.11."""
-    wind = raised(
+    wind = rose_at_height(
         rm.read_rose(rose, height=49 if "49m" in rose.name else 10, weibull_k=2), 80, 0.11
     )
-    farm = Farm(*_paper_farm(data, layout), Wakes(turbulence=turbulence))
-    return farm.energy(Local.uniform(wind.with_sectors(360), 8), wind).losses
+    farm = WakeTable(*_paper_farm(data, layout), WakeSettings(turbulence=turbulence))
+    return farm.energy(LocalWind.uniform(wind.with_sectors(360), 8), wind).losses
 
 
 def paper_row(data: Path) -> Rows:

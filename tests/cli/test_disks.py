@@ -43,7 +43,7 @@ def test_with_nowhere_to_keep_compiled_code(write):
 
 def test_a_full_disk_while_writing_netcdf(tmp_path):
     done = after(FULL_DISK, "templates", PAPER, "-o", tmp_path / "t.nc")
-    assert (done.returncode, "free some space" in done.stderr) == (2, True)
+    assert (done.returncode, "free some space" in done.stderr.lower()) == (2, True)
     assert list(tmp_path.iterdir()) == []
 
 

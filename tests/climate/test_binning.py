@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resourcemap.climate.binning import binned, part_of
+from resourcemap.climate.binning import bin_series, part_of
 from resourcemap.climate.rose import Rose
-from resourcemap.climate.series import Series, durations, joined
-from resourcemap.climate.shear import raised
-from resourcemap.errors import InputError
+from resourcemap.climate.series import Series, durations, join_series
+from resourcemap.climate.shear import rose_at_height
+from resourcemap.core.diagnostics import InputError
 from tests.helpers import refused, said, series_csv, succeeds
 
 
@@ -117,7 +117,9 @@ def test_binning_keeps_the_mean_and_the_mean_cube(seed, sectors, decimals):
     random = np.random.default_rng(seed)
     speed, direction = (9 * random.weibull(2, 500)).round(decimals), random.uniform(0, 360, 500)
     direction[::17] = np.nan
-    rose = binned(joined([Series(None, speed, direction.round(decimals - 1))], "made up"), sectors)
+    rose = bin_series(
+        join_series([Series(None, speed, direction.round(decimals - 1))], "made up"), sectors
+    )
     assert rose.frequency.sum() == pytest.approx(1)
     assert rose.mean_speed == pytest.approx(speed.mean())
     assert rose.third.sum() == pytest.approx((speed**3).mean())
@@ -125,7 +127,7 @@ def test_binning_keeps_the_mean_and_the_mean_cube(seed, sectors, decimals):
 
 def rose_of(speeds, directions, sectors=4, **options):
     speeds, directions = np.broadcast_arrays(np.array(speeds, float), np.array(directions, float))
-    return binned(joined([Series(None, speeds, directions)], "w"), sectors, **options)
+    return bin_series(join_series([Series(None, speeds, directions)], "w"), sectors, **options)
 
 
 def test_the_table_and_its_moments_by_hand():
@@ -190,6 +192,8 @@ def test_a_change_of_time_step_is_said_with_both_means(write):
 def test_shear_by_sector_follows_a_roses_offset():
     """The rose's first sector is 0 to 90 degrees: half in each of the first two exponents'."""
     rose = Rose.from_table([[0, 1], [0, 0], [0, 0], [0, 0]], [0, 9, 11], offset=45, height=10)
-    high = raised(rose, 100, [0.2, 0, 0.1, 0.1])
+    high = rose_at_height(rose, 100, [0.2, 0, 0.1, 0.1])
     assert high.mean_speed == pytest.approx(10 * (10**0.2 + 1) / 2)
-    assert raised(replace(rose, offset=90), 100, [0.2, 0, 0.1, 0.1]).mean_speed == pytest.approx(10)
+    assert rose_at_height(
+        replace(rose, offset=90), 100, [0.2, 0, 0.1, 0.1]
+    ).mean_speed == pytest.approx(10)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from resourcemap.climate.rose import Rose, middles
-from resourcemap.climate.shear import raised, shear_exponent
+from resourcemap.climate.shear import rose_at_height, shear_exponent
 from tests.helpers import random_rose
 
 
@@ -32,6 +32,6 @@ def test_the_exponent_of_the_buzzards_bay_report():
 
 
 def test_each_sector_is_raised_by_its_own_exponent():
-    rose = raised(Rose.from_table([[1], [1]], [0, 10], height=10), 80, [1 / 3, 0])
+    rose = rose_at_height(Rose.from_table([[1], [1]], [0, 10], height=10), 80, [1 / 3, 0])
     assert rose.first == pytest.approx([5, 2.5])
     assert rose.frequency.tolist() == [[0.25, 0.25], [0.5, 0]]

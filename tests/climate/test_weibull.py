@@ -7,13 +7,15 @@ from hypothesis import strategies as st
 from scipy.stats import weibull_min
 
 from resourcemap.climate import weibull
-from resourcemap.climate.binning import binned
-from resourcemap.climate.series import Series, joined
+from resourcemap.climate.binning import bin_series
+from resourcemap.climate.series import Series, join_series
 from tests.helpers import series_csv, succeeds
 
 
 def fitted(speed, time=None):
-    return weibull.fit(binned(joined([Series(time, speed, np.zeros(len(speed)))], "made up"), 4))
+    return weibull.fit(
+        bin_series(join_series([Series(time, speed, np.zeros(len(speed)))], "made up"), 4)
+    )
 
 
 @given(st.floats(1, 20), st.floats(0.8, 8))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from resourcemap.climate.series import Series, joined
-from resourcemap.errors import InputError, listening
+from resourcemap.climate.series import Series, join_series
+from resourcemap.core.diagnostics import InputError, listening
 from resourcemap.mast.longterm import correct
 from tests.helpers import said
 
@@ -13,12 +13,12 @@ TIME = np.datetime64("2010-01-01", "s") + 3600 * np.arange(6 * 8766)
 SEASON = 1 + 0.3 * np.cos(np.arange(len(TIME)) / 8766 * 2 * np.pi)
 SPEED, DIRECTION = 8 * SEASON * _random.weibull(2, len(TIME)), _random.uniform(0, 360, len(TIME))
 TRUTH = SPEED * np.where((DIRECTION + 15) % 360 < 180, 1.2, 0.9) + 0.5
-REFERENCE = joined([Series(TIME, SPEED, DIRECTION)], "reference")
+REFERENCE = join_series([Series(TIME, SPEED, DIRECTION)], "reference")
 
 
 def winter(hours):
     rows = slice(8000, 11000)
-    return joined(
+    return join_series(
         [Series(TIME[rows] + 3600 * hours, TRUTH[rows], (DIRECTION[rows] + 7) % 360)], "mast"
     )
 
@@ -40,7 +40,7 @@ def test_a_reference_of_other_dates_is_refused():
 
 
 def record(speed, rows=slice(None), direction=DIRECTION, name="mast"):
-    return joined([Series(TIME[rows], speed[rows], direction[rows])], name)
+    return join_series([Series(TIME[rows], speed[rows], direction[rows])], name)
 
 
 def warnings_of(mast, reference=REFERENCE):
@@ -69,7 +69,7 @@ def test_a_daily_reference_keeps_the_power_within_the_day():
     wave = np.sin(np.arange(24) / 24 * 2 * np.pi)
     hourly = (means[:, None] * (1 + 0.4 * wave)).ravel()
     swinging = (whence[:, None] + 30 * wave).ravel() % 360
-    reference = joined([Series(TIME[: days * 24 : 24], 0.8 * means, whence)], "daily")
+    reference = join_series([Series(TIME[: days * 24 : 24], 0.8 * means, whence)], "daily")
     series = correct(record(hourly, slice(8760), swinging), reference).series
     assert series.mean() == pytest.approx(means.mean(), rel=0.001)
     assert series.mean(3) == pytest.approx(np.mean(means**3) * (1 + 1.5 * 0.4**2), rel=0.002)
@@ -82,7 +82,7 @@ def test_a_windy_day_takes_the_course_of_a_windy_day():
     """Light days swing by half, and strong days are steady."""
     means = np.random.default_rng(3).choice([3.0, 12.0], 2000) + np.linspace(0, 1, 2000) % 0.1
     hourly = means[:, None] * (1 + np.outer(means < 5, np.resize([0.5, -0.5], 24)))
-    reference = joined([Series(TIME[:48000:24], means, np.zeros(2000))], "daily")
+    reference = join_series([Series(TIME[:48000:24], means, np.zeros(2000))], "daily")
     series = correct(record(hourly.ravel(), slice(8760), 0 * DIRECTION), reference).series
     assert np.isclose(series.speed, hourly.ravel()).mean() > 0.97
 
@@ -137,4 +137,4 @@ def test_an_hour_counts_if_five_of_its_six_records_are_there():
     speed = np.repeat(TRUTH[:1000], 6).reshape(-1, 6)
     speed[:100, 0] = speed[100:300, :2] = np.nan
     mast = Series(TIME[0] + 600 * np.arange(6000), speed.ravel(), np.repeat(DIRECTION[:1000], 6))
-    assert len(correct(joined([mast], "mast"), REFERENCE).pairs) == 800
+    assert len(correct(join_series([mast], "mast"), REFERENCE).pairs) == 800

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from checks import masts
-from resourcemap.errors import InputError, ResourceMapWarning
+from resourcemap.core.diagnostics import InputError, ResourceMapWarning
 from resourcemap.mast import shear, statistics
 from resourcemap.mast.levels import levels_of
 from resourcemap.mast.quality import Factors, Flag, Period, flag

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.backends.backend_agg import RendererAgg
 
 from resourcemap.climate.rose import Rose
-from resourcemap.report import maps, roses
+from resourcemap.report.figures import maps, roses
 from resourcemap.siting.sites import Site
 from tests.helpers import AWKWARD_NAMES, flat_grid
 

@@ -94,10 +94,10 @@ def test_another_rose_redraws_the_map_and_the_ranking(opened, example):
         rows = [
             row.split("\t") for row in page.locator(".ranking:visible tbody tr").all_inner_texts()
         ]
-    shown = {row[1]: float(row[4]) for row in rows if row[1] in ("S", "SW", "SE")}
-    assert list(shown) == ["SW", "S", "SE"]
-    assert shown == pytest.approx(
-        winter.sites.set_index("name")["power_density"][list(shown)].to_dict(), 0.005
+    text_table = {row[1]: float(row[4]) for row in rows if row[1] in ("S", "SW", "SE")}
+    assert list(text_table) == ["SW", "S", "SE"]
+    assert text_table == pytest.approx(
+        winter.sites.set_index("name")["power_density"][list(text_table)].to_dict(), 0.005
     )
 
 

@@ -10,9 +10,9 @@ from pyproj import Geod
 
 import resourcemap as rm
 from checks import farm
-from resourcemap.errors import listening
-from resourcemap.readers.rasters import class_shapes, read_raster
-from resourcemap.readers.vectors import read_shapes
+from resourcemap.core.diagnostics import listening
+from resourcemap.io.gis.rasters import class_shapes, read_raster
+from resourcemap.io.gis.vectors import read_shapes
 from resourcemap.siting.constraints import Constraints, as_depth
 from resourcemap.siting.layers import Raster, Shapes
 from tests.helpers import (
@@ -23,7 +23,6 @@ from tests.helpers import (
     model,
     said,
     small_scenario,
-    summary_of,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
@@ -53,7 +52,7 @@ def test_depth_of_either_sign_from_geotiff_and_netcdf(run, raster, tmp_path, sig
         study = run(constraints={"depth": file, "depth_range": [15, 45]})
         assert study.maps["suitable"].values[2].tolist() == [-2, 1, 1, 1, -2, -2]
         words = "positive down" if sign > 0 else "negative down"
-        assert any(words in note for note in summary_of(study)["notes"])
+        assert any(words in note for note in study.summary["notes"])
 
 
 def test_raster_classes_and_a_flagged_site(run, raster):

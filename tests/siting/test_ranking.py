@@ -17,7 +17,6 @@ from tests.helpers import (
     small_scenario,
     steady_tab,
     succeeds,
-    summary_of,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
@@ -78,7 +77,7 @@ def test_the_measure_is_one_that_all_sites_share(run, layout):
         ([one, point("p", 1)], "power_density", "some sites have no layout", "p"),
         ([point("q", 3), point("p", 1)], "power_density", "no site has both", "p"),
     ):
-        summary = summary_of(run(model(pattern=SLOPE), sites=sites, turbine=TURBINE))
+        summary = run(model(pattern=SLOPE), sites=sites, turbine=TURBINE).summary
         assert (summary["ranked_by"], summary["sites"][0]["name"]) == (measure, best)
         assert said(summary["notes"], "ranked by", reason)
         assert not said(summary["warnings"], "cannot be followed")
@@ -124,7 +123,7 @@ def test_with_no_tdi_at_all_the_ranking_says_so(run, raster):
         constraints={"depth": raster("d.tif", DEPTHS)}, sites=[point("p", 5)], rank_by="tdi",
         costs={"foundation": [[0, 1], [25, 6]], "landfall": [-71.6, 41]},
     )  # fmt: skip
-    assert summary_of(study)["ranked_by"] == "power_density"
+    assert study.summary["ranked_by"] == "power_density"
     assert said(study.warnings, "cannot be followed", "no site has a TDI")
 
 

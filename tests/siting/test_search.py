@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import resourcemap as rm
-from resourcemap.grid import Plane
+from resourcemap.core.grid import Plane
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.layers import Shapes
 from resourcemap.siting.search import Placements
@@ -20,7 +20,6 @@ from tests.helpers import (
     model,
     said,
     steady_tab,
-    summary_of,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
@@ -28,7 +27,7 @@ EASTWARD = np.tile(0.9 + np.arange(6) / 50, (5, 1))
 
 
 def turbines(study):
-    return [np.array(site["turbines"]) for site in summary_of(study)["sites"]]
+    return [np.array(site["turbines"]) for site in study.summary["sites"]]
 
 
 def test_the_search_finds_the_windy_edge_and_turns_the_row_across_the_wind(run, write):

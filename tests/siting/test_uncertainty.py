@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from resourcemap.climate.series import Series, joined
+from resourcemap.climate.series import Series, join_series
 from resourcemap.siting.uncertainty import blocks_of, correlation_factor, years_covered
-from tests.helpers import TURBINE, generic_gwh, model, series_csv, steady_tab, summary_of
+from tests.helpers import TURBINE, generic_gwh, model, series_csv, steady_tab
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
 NONE = {"year_to_year": 0, "alpha": 0, "template": 0, "wake": 0, "record_years": 0, "draws": 40000}
@@ -43,7 +43,7 @@ def pair(write):
 
 
 def parts_of(study):
-    return {part["part"]: part for part in summary_of(study)["uncertainty"]}
+    return {part["part"]: part for part in study.summary["uncertainty"]}
 
 
 def lead_holds(lead, distance):
@@ -116,7 +116,7 @@ def test_the_wake_part_scales_the_loss(run, pair):
 
 def test_the_wake_part_draws_one_of_the_models(run, pair):
     study = run(**pair(wake=1e-6) | {"wakes": {"models": ["jensen", "turbopark"]}})
-    (site,) = summary_of(study)["sites"]
+    (site,) = study.summary["sites"]
     nets = sorted(own["net_energy"] for own in site["models"].values())
     assert site["p90"] == pytest.approx(nets[0])
     spread = 100 * np.ptp(nets) / sum(nets)
@@ -170,7 +170,7 @@ def test_by_tdi_a_site_wins_in_the_years_that_favour_it(run, write, raster):
 def days(first, end, months=range(1, 13)):
     time = pd.date_range(first, end, inclusive="left")
     time = time[time.month.isin(months)].to_numpy("datetime64[s]")
-    return joined([Series(time, np.ones(len(time)), np.zeros(len(time)))], "")
+    return join_series([Series(time, np.ones(len(time)), np.zeros(len(time)))], "")
 
 
 @pytest.mark.parametrize(
@@ -211,7 +211,7 @@ def test_the_year_to_year_spread_is_that_of_26_years_of_a_buoy(run, data):
         hours = (rows["WSPD"] ** 3).groupby([rows["MM"], rows["DD"], rows["hh"]]).mean()
         months = hours.groupby(level=0).mean()
         cubes += [months.mean()] if len(hours) > 0.8 * 8784 else []
-    parts = summary_of(run(rose__files=folder, rose__height=5))["uncertainty"]
+    parts = run(rose__files=folder, rose__height=5).summary["uncertainty"]
     assert parts[0]["basis"].startswith(f"{len(cubes)} whole years")
     assert parts[0]["spread"] == pytest.approx(
         100 * np.std(cubes, ddof=1) / np.mean(cubes), rel=0.05

@@ -1,0 +1,23 @@
+from .climate.rose import Rose as Rose
+from .core.diagnostics import InputError as InputError
+from .core.diagnostics import ResourceMapWarning as ResourceMapWarning
+from .farm.farm import Farm as Farm
+from .farm.power import farm_power as farm_power
+from .farm.turbine import Turbine as Turbine
+from .io.models.formats import open_model as open_model
+from .io.results.netcdf import write_templates as write_templates
+from .io.results.stored import open_templates as open_templates
+from .io.stations.formats import read_rose as read_rose
+from .io.turbines.curves import read_turbine as read_turbine
+from .report.results import Study as Study
+from .scenario.loader import load_scenario as load_scenario
+from .templates.builder import build_templates as build_templates
+from .templates.maps import annual_maps as annual_maps
+from .templates.templates import Templates as Templates
+from .workflows.example import write_example as write_example
+from .workflows.mast import check_mast as check_mast
+from .workflows.run import run as run
+from .workflows.sweep import sweep as sweep
+from .workflows.validate import validate as validate
+
+__version__: str

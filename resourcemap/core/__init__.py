@@ -1,0 +1,1 @@
+"""What every layer needs: the grid, the compass, diagnostics and reuse."""

@@ -1,0 +1,220 @@
+"""The one error for bad input, and the warnings and notes that go with a result."""
+
+import difflib
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, Self
+
+CODES = {
+    "caveat": "The study's own caveat",
+    "lee": "The rose stands in a lee",
+    "few-steps": "Some directions have little model data",
+    "no-turning": "The runs are blended, not turned",
+    "stored-templates": "The stored templates were made for another case",
+    "extrapolated": "A height lies outside the model's levels",
+    "model-files": "The model files are incomplete",
+    "part-year": "The record is not a whole year",
+    "missing-values": "Values are missing",
+    "skipped-rows": "Rows were skipped",
+    "repeated-times": "Times are repeated or uneven",
+    "rose-table": "The rose's table is incomplete",
+    "assumed-format": "A file could be read in two ways",
+    "assumed-place": "A place or height is assumed",
+    "assumed-shear": "The shear is assumed",
+    "assumed-weibull": "The spread of speeds is assumed",
+    "assumed-thrust": "The thrust curve is assumed",
+    "overridden": "A setting contradicts a file",
+    "unused-key": "A setting has no effect",
+    "power-curve": "The turbine's figures are doubtful",
+    "wake-models": "The wake models do not suit the farm",
+    "layer": "A map layer is doubtful",
+    "breach": "A site breaks a constraint",
+    "no-room": "The constraints leave too little room",
+    "no-cost": "Some places have no cost",
+    "illustrative-costs": "The costs are illustrative",
+    "other-measure": "The ranking is not by the measure asked for",
+    "sensors": "A sensor's record is doubtful",
+    "tower-shadow": "The mast shadows its cups",
+    "long-term": "The long-term correction is weak",
+    "shared-dates": "The test is not independent",
+    "left-out": "Part of the work was left out",
+    "output-folder": "The output folder held other files",
+}
+"""Each warning's code, and its heading on a page, which lists them in this order."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place, the cause and the mend.
+
+    Examples
+    --------
+    >>> try:
+    ...     rm.read_rose("nowhere.tab")
+    ... except rm.InputError as error:
+    ...     print(error)
+    nowhere.tab: no such file or folder. Check the path and its spelling.
+    """
+
+
+class ResourceMapWarning(UserWarning):
+    """A result was produced, but it rests on something that the user should check.
+
+    Attributes
+    ----------
+    code : str
+        The kind of doubt. `coded` gives the category of one kind, for the `warnings` module.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("ignore", rm.ResourceMapWarning.coded("lee"))
+    """
+
+    code = ""
+
+    @staticmethod
+    @cache
+    def coded(code: str) -> type["ResourceMapWarning"]:
+        if code not in CODES:
+            raise InputError(f"no warning has the code {code!r}. {suggestion(code, CODES)}")
+        return type("ResourceMapWarning", (ResourceMapWarning,), {"code": code})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ResourceMapWarning, self.args, {"code": self.code}
+
+
+class Caution(str):
+    """A warning's text for a terminal: its `finding`, and then any advice that names keys."""
+
+    code: str
+    finding: str
+
+    @classmethod
+    def of(cls, code: str, finding: str, advice: str = "") -> Self:
+        caution = cls(f"{finding} {advice}".strip())
+        caution.code, caution.finding = code, finding
+        return caution
+
+
+@dataclass
+class Remarks:
+    """What was said while a result was made, each remark once and in order."""
+
+    warnings: list[Caution] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    echo: Callable[[str], None] | None = None
+
+    def add(self, remark: str) -> None:
+        said: list[Any] = self.warnings if isinstance(remark, Caution) else self.notes
+        if remark not in said:
+            said.append(remark)
+            if self.echo and isinstance(remark, Caution):
+                self.echo(f"warning: {remark} [{remark.code}]")
+            elif self.echo:
+                self.echo(f"note: {remark}")
+
+    def repeat(self) -> None:
+        """Say them all to whoever listens now."""
+        for remark in (*self.warnings, *self.notes):
+            note(remark)
+
+    def summary(self) -> dict[str, Any]:
+        codes = [warning.code for warning in self.warnings]
+        return {"warnings": self.warnings, "warning_codes": codes, "notes": self.notes}
+
+
+_listeners: ContextVar[tuple[Remarks, ...]] = ContextVar("listeners", default=())
+
+
+@contextmanager
+def listening(remarks: Remarks | None = None, quiet: bool = False) -> Iterator[Remarks]:
+    """Collect the warnings and notes of the enclosed code.
+
+    Listeners nest, but nothing outside a `quiet` one hears what it collects.
+    """
+    remarks = remarks or Remarks(echo=(lambda message: None) if quiet else None)
+    token = _listeners.set((remarks,) if quiet else (*_listeners.get(), remarks))
+    try:
+        yield remarks
+    finally:
+        _listeners.reset(token)
+
+
+def warn(code: str, finding: str, advice: str = "") -> None:
+    """Say that a result may mislead: to every listener, and once as a Python warning.
+
+    A page shows the `finding` alone, so keys and options belong in the `advice`.
+    """
+    caution, category = Caution.of(code, finding, advice), ResourceMapWarning.coded(code)
+    heard = any(remarks.echo or caution in remarks.warnings for remarks in _listeners.get())
+    note(caution)
+    if not heard:
+        warnings.warn(str(caution), category, stacklevel=2)
+
+
+def caveat(code: str, finding: str, advice: str = "") -> None:
+    """List among a result's warnings something that its author declared, and so knows."""
+    note(Caution.of(code, finding, advice))
+
+
+def note(message: str) -> None:
+    """Say how an input was understood, where that gives no cause for doubt."""
+    for remarks in _listeners.get():
+        remarks.add(message)
+
+
+def warn_if(doubtful: object, code: str, finding: str, advice: str = "") -> None:
+    """A warning if `doubtful`, and otherwise a note."""
+    if doubtful:
+        warn(code, finding, advice)
+    else:
+        note(f"{finding} {advice}".strip())
+
+
+def warn_unused(key: str, reason: str) -> None:
+    """Warn of a key or option that was given and changes nothing."""
+    warn("unused-key", f"{key} has no effect: {reason}.", "Leave it out.")
+
+
+def require_type(name: str, value: object, kinds: Any, wanted: str) -> None:
+    """Refuse an argument of a public function, naming the types that it takes."""
+    if not isinstance(value, kinds):
+        raise InputError(f"{name} must be {wanted}, and is of type {type(value).__name__}.")
+
+
+def progress(message: str) -> None:
+    """Say what is being done, where someone is watching."""
+    for remarks in _listeners.get():
+        if remarks.echo:
+            remarks.echo(message)
+
+
+@contextmanager
+def error_context(source: object) -> Iterator[None]:
+    """Put the name of `source` before any `InputError` from code that has never heard of it."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(source)):
+            raise
+        raise InputError(f"{source}: {error}") from None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The mend for an unknown word: the nearest choice, or else all of them."""
+    choices = list(choices)
+    nearest = difflib.get_close_matches(word, choices, 1) or difflib.get_close_matches(
+        word.lower(), choices, 1
+    )
+    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {some(choices, 30)}."
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    """A list for a message, cut short after `most` items."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

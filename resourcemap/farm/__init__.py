@@ -1,0 +1,1 @@
+"""Turbines, farms, the wake solver and annual energy."""

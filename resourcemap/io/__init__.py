@@ -1,0 +1,1 @@
+"""Files in, arrays and small dataclasses out; and results back to files."""

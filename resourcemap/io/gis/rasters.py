@@ -1,0 +1,188 @@
+"""GeoTIFFs and GEBCO-style netCDF, read only where the grid is."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import rasterio.features
+import shapely
+from pyproj import CRS
+
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, error_context, some, warn, warn_unused
+from resourcemap.core.grid import Grid, Window, bilinear, covering, position_on
+from resourcemap.io import netcdf
+from resourcemap.io.gis.vectors import bounds_in, on_plane
+from resourcemap.io.models.cf_grid import layout_of, parse_crs
+from resourcemap.io.paths import signature
+from resourcemap.io.tables.units import length_factor
+from resourcemap.siting.layers import Raster, Shapes
+
+MOST_CELLS = 200_000_000
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_USUAL = ("elevation", "z", "depth", "band1", "topo", "bathymetry", "deptho")
+
+
+def is_raster(path: Path) -> bool:
+    return signature(path).startswith((*_TIFF, *netcdf.SIGNATURES))
+
+
+def read_raster(
+    path: Path, grid: Grid, crs: str | None = None, layer: str | None = None, margin: float = 0
+) -> Raster:
+    """The part under the grid and `margin` metres around it. `layer` names a netCDF variable."""
+    if not is_raster(path):
+        raise InputError(f"{path}: is no GeoTIFF or netCDF raster. Export it as one of those.")
+
+    def window(x: Array, y: Array, own: CRS) -> Window:
+        west, south, east, north = bounds_in(own, grid, margin + max(grid.spacing))
+        turn = 360 * round(((x[0] + x[-1]) - (west + east)) / 720) if own.is_geographic else 0
+        rows, columns = (
+            position_on(y, np.array([south, north])),
+            position_on(x, np.array([west, east]) + turn),
+        )
+        if (
+            rows[1] < -0.5
+            or rows[0] > len(y) - 0.5
+            or columns[1] < -0.5
+            or columns[0] > len(x) - 0.5
+        ):
+            raise InputError(
+                f"lies beside the model grid, which covers {grid.extent}. Check its CRS and its"
+                " area."
+            )
+        found = covering(rows, len(y)), covering(columns, len(x))
+        if (found[0].stop - found[0].start) * (found[1].stop - found[1].start) > MOST_CELLS:
+            raise InputError(
+                f"has more than the limit of {MOST_CELLS:,} cells over the grid. Resample it"
+                " coarser."
+            )
+        return found
+
+    with error_context(path):
+        if signature(path).startswith(_TIFF):
+            if layer:
+                warn_unused(f"layer = {layer!r}", f"{path} is a GeoTIFF, whose first band is read")
+            return _geotiff(path, crs, window)
+        return _netcdf(path, crs, layer, window)
+
+
+def _geotiff(path: Path, crs: str | None, window: Callable[[Array, Array, CRS], Window]) -> Raster:
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(path.absolute(), driver="GTiff") as file,
+        ):
+            at = file.transform
+            if not (crs or file.crs) or at.is_identity:
+                raise InputError(
+                    "has no CRS or no position. Export it as a GeoTIFF with both, or give { file ="
+                    ' "...", crs = "EPSG:32619" }.'
+                )
+            if at.b or at.d or at.a < 0 or min(file.shape) < 2:
+                raise InputError(
+                    "is rotated, mirrored or one cell wide. Warp it to north up, as gdalwarp does."
+                )
+            own = parse_crs(crs or file.crs.to_wkt())
+            x, y = (
+                at.c + at.a * (np.arange(file.width) + 0.5),
+                np.sort(at.f + at.e * (np.arange(file.height) + 0.5)),
+            )
+            rows, columns = window(x, y, own)
+            stored = (
+                (rows.start, rows.stop)
+                if at.e > 0
+                else (file.height - rows.stop, file.height - rows.start)
+            )
+            data = file.read(1, window=(stored, (columns.start, columns.stop)), masked=True)
+            values = (data.astype(np.float32).filled(np.nan) * file.scales[0] + file.offsets[0]) * (
+                length_factor(file.units[0] or "") or 1
+            )
+    except rasterio.errors.RasterioError as error:
+        raise InputError(
+            f"cannot be read as a GeoTIFF ({error}). It may be cut off: copy it again."
+        ) from None
+    values[(np.abs(values) > 32000) | (values == -9999)] = np.nan  # marks for no data, undeclared
+    return Raster(path.name, values if at.e > 0 else values[::-1], x[columns], y[rows], own)
+
+
+def _netcdf(
+    path: Path, crs: str | None, layer: str | None, window: Callable[[Array, Array, CRS], Window]
+) -> Raster:
+    with netcdf.opened(path) as dataset:
+        maps = [name for name, variable in dataset.variables.items() if variable.ndim >= 2]
+        names = (
+            [name for name in maps if name == layer]
+            if layer
+            else [name for name in maps if name.lower() in _USUAL] or maps
+        )
+        if len(names) != 1:
+            raise InputError(
+                f'has the maps: {some(maps, 12) or "none"}. Choose one, as in {{ file = "...",'
+                ' layer = "elevation" }.'
+            )
+        layout = layout_of(path, dataset, dataset[names[0]], crs)
+        if layout.crs is None or layout.x.ndim > 1:
+            raise InputError("is on a curved grid. Resample it to plain longitude and latitude.")
+        rows, columns = window(layout.x, layout.y, layout.crs)
+        values = layout.read(dataset[names[0]], {}, (rows, columns))
+        factor = length_factor(netcdf.attribute(dataset[names[0]], "units")) or 1
+    return Raster(path.name, values * factor, layout.x[columns], layout.y[rows], layout.crs)
+
+
+def class_shapes(raster: Raster, classes: Sequence[int], grid: Grid) -> Shapes:
+    """The cells of some classes, as areas."""
+    chosen = np.isin(raster.values, classes)
+    if not chosen.any():
+        present = some((f"{v:g}" for v in np.unique(raster.values[np.isfinite(raster.values)])), 20)
+        warn(
+            "layer",
+            f"{raster.name}: has none of the classes {list(classes)} near the grid, only:"
+            f" {present}.",
+        )
+    with warnings.catch_warnings(action="ignore"):
+        cells = [
+            shapely.geometry.shape(shape)
+            for shape, _ in rasterio.features.shapes(chosen.astype(np.uint8), chosen)
+        ]
+
+    def along(axis: Array, edges: Array) -> Array:
+        return bilinear(np.array([axis, axis]), 0, edges - 0.5, True)
+
+    placed = shapely.transform(
+        np.array(cells, object),
+        lambda at: np.column_stack([along(raster.x, at[:, 0]), along(raster.y, at[:, 1])]),
+    )
+    return on_plane(raster.name, placed, raster.crs, grid)
+
+
+def describe_raster(path: Path) -> list[str]:
+    def corner(x: Array, y: Array, crs: CRS) -> Window:
+        lines.extend(
+            [
+                f"a raster of {len(x)} x {len(y)} cells",
+                f"CRS: {crs.name}",
+                f"x from {x[0]:.7g} to {x[-1]:.7g}, y from {y[0]:.7g} to {y[-1]:.7g}",
+            ]
+        )
+        return slice(0, 2), slice(0, 2)
+
+    lines: list[str] = []
+    with error_context(path):
+        if signature(path).startswith(_TIFF):
+            _geotiff(path, None, corner)
+        elif _is_surface(path):
+            _netcdf(path, None, None, corner)
+        else:
+            raise InputError("is no raster.")
+    return lines
+
+
+def _is_surface(path: Path) -> bool:
+    with netcdf.opened(path) as dataset:
+        return any(
+            name.lower() in _USUAL and variable.ndim == 2
+            for name, variable in dataset.variables.items()
+        )

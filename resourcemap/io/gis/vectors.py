@@ -1,0 +1,143 @@
+"""GeoJSON, shapefiles and GeoPackages, in any CRS, as shapes on the grid's plane."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS, Transformer
+
+from resourcemap.core.compass import Array, difference
+from resourcemap.core.diagnostics import InputError, error_context, some, warn
+from resourcemap.core.grid import WGS84, Grid, transform
+from resourcemap.io.models.cf_grid import parse_crs
+from resourcemap.io.paths import signature
+from resourcemap.io.tables.text import read_text
+from resourcemap.siting.layers import Shapes
+
+MARGIN = 200_000.0
+"""Metres around the grid beyond which a layer is cut away."""
+_BINARY = (b"\x00\x00\x27\x0a", b"SQLite format 3")
+
+
+def is_vector(path: Path) -> bool:
+    start = signature(path, 200)
+    if start.startswith(b"PK\x03\x04"):
+        return path.suffix.lower() == ".zip"
+    return start.startswith(_BINARY) or start.translate(
+        None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
+    ).startswith(b"{")
+
+
+def read_geometries(
+    path: Path, crs: str | None = None, layer: str | None = None, where: str | None = None
+) -> tuple[Array, CRS]:
+    """A layer's geometries as they are in the file, and their CRS."""
+    if not is_vector(path):
+        raise InputError(
+            f"{path}: is no GeoJSON, shapefile (.shp) or GeoPackage. Export the layer as one of"
+            " those."
+        )
+    source: Path | bytes = path.absolute()
+    if not signature(path).startswith((*_BINARY, b"PK")):
+        source = read_text(path, long_lines=True).encode()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            layers = [name for name, kind in pyogrio.list_layers(source) if kind]
+            if layer is None and len(layers) > 1:
+                raise InputError(
+                    f"{path}: has several layers ({some(layers, 12)}). Choose one, as in {{ file ="
+                    f' "...", layer = "{layers[0]}" }}.'
+                )
+            meta, _, wkb, _ = pyogrio.raw.read(
+                source,
+                layer=layer or (layers[0] if layers and isinstance(source, Path) else None),
+                where=where,
+                force_2d=True,
+                columns=None if where else [],
+            )
+        geometries = shapely.from_wkb(
+            np.array([] if wkb is None else wkb, object), on_invalid="fix"
+        )
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, ValueError, shapely.errors.GEOSException) as error:
+        raise InputError(
+            f"{path}: cannot be read as a vector layer ({str(error)[:200]}). Export it again; a "
+            "shapefile needs its .shx and .prj beside it."
+        ) from None
+    geometries = geometries[~shapely.is_missing(geometries) & ~shapely.is_empty(geometries)]
+    if not len(geometries):
+        raise InputError(
+            f"{path}: holds no geometry{f' where {where}' if where else ''}. Check the layer."
+        )
+    with error_context(path):
+        own = parse_crs(crs or meta["crs"]) if crs or meta["crs"] else None
+    west, south, east, north = shapely.total_bounds(geometries)
+    if (
+        own is None
+        or not (own.is_geographic or own.is_projected)
+        or (own.is_geographic and max(-west, east, -4 * south, 4 * north) > 360.1)
+    ):
+        raise InputError(
+            f"{path}: has no CRS that fits its coordinates, such as ({west:g}, {south:g}). Restore "
+            'its .prj file, or give one, as in { file = "...", crs = "EPSG:32619" }.'
+        )
+    return geometries, own
+
+
+def read_shapes(
+    path: Path,
+    grid: Grid,
+    crs: str | None = None,
+    layer: str | None = None,
+    where: str | None = None,
+) -> Shapes:
+    geometries, own = read_geometries(path, crs, layer, where)
+    broken = ~shapely.is_valid(geometries)
+    if broken.any():
+        warn(
+            "layer",
+            f"{path}: {broken.sum()} shapes are invalid"
+            f" ({shapely.is_valid_reason(geometries[broken][0])}), as when an outline crosses"
+            " itself. They are repaired, and every part that they enclose is kept.",
+        )
+        geometries[broken] = shapely.make_valid(geometries[broken], method="structure")
+    return on_plane(path.name, geometries, own, grid)
+
+
+def on_plane(name: str, geometries: Array, crs: CRS, grid: Grid) -> Shapes:
+    """What lies within `MARGIN` of the grid, with long edges bent as their own CRS bends them."""
+    west, south, east, north = bounds_in(crs, grid, MARGIN)
+    turns = (-360, 0, 360) if crs.is_geographic else (0,)
+    near = shapely.union_all(
+        [shapely.box(west + turn, south, east + turn, north) for turn in turns]
+    )
+    pieces = shapely.intersection(geometries[shapely.intersects(geometries, near)], near)
+    pieces = shapely.segmentize(pieces, 0.005 if crs.is_geographic else 2000)
+    to_plane = Transformer.from_crs(crs, grid.plane.crs, always_xy=True)
+    placed = shapely.transform(pieces, lambda at: np.column_stack(transform(to_plane, *at.T)))
+    return Shapes.of(name, grid.plane, shapely.make_valid(placed))
+
+
+def bounds_in(crs: CRS, grid: Grid, margin: float) -> tuple[float, float, float, float]:
+    """The box in `crs` around the grid and `margin` metres more."""
+    axes = (np.linspace(axis.min() - margin, axis.max() + margin, 21) for axis in grid.metres)
+    x, y = transform(
+        Transformer.from_crs(WGS84, crs, always_xy=True), *grid.plane.to_lonlat(*np.meshgrid(*axes))
+    )
+    if crs.is_geographic:
+        x = grid.plane.lon + difference(x, grid.plane.lon)
+    known = np.isfinite(x + y)
+    if not known.any():
+        raise InputError(
+            f"the grid, at {grid.extent}, lies outside the CRS {crs.name}. Check the layer's CRS."
+        )
+    return (
+        float(x[known].min()),
+        float(y[known].min()),
+        float(x[known].max()),
+        float(y[known].max()),
+    )

@@ -1,0 +1,1 @@
+"""Logger files, and what is known of their sensors."""

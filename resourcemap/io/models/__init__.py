@@ -1,0 +1,1 @@
+"""Mesoscale model output, a module for each format."""

@@ -1,0 +1,1 @@
+"""Results to netCDF, GeoTIFF, tables and other wind tools' files, and back."""

@@ -1,0 +1,147 @@
+"""The columns of every table: how each is headed, rounded and named in CSV."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class Column(NamedTuple):
+    title: str
+    unit: str = ""
+    digits: int = 2
+
+
+_SUFFIXES = {
+    "m/s": "m_s",
+    "W/m²": "w_m2",
+    "GWh/yr": "gwh_a_year",
+    "%": "percent",
+    "°": "deg",
+    "°C": "c",
+    "m": "m",
+}
+_SPEED, _ENERGY = "m/s", "GWh/yr"
+
+COLUMNS = {
+    "lon": Column("Longitude", digits=4),
+    "lat": Column("Latitude", digits=4),
+    "height": Column("Height", "m", 0),
+    "hub_height": Column("Hub", "m", 0),
+    "wind_speed": Column("Speed", _SPEED),
+    "power_density": Column("Power density", "W/m²", 0),
+    "gross_energy": Column("Gross", _ENERGY),
+    "net_energy": Column("Net", _ENERGY),
+    "delivered_energy": Column("After other losses", _ENERGY),
+    "capacity_factor": Column("Capacity factor", "%", 1),
+    "wake_loss": Column("Wake loss", "%"),
+    "wake_loss_least": Column("Least", "%"),
+    "wake_loss_most": Column("Most", "%"),
+    "wake_loss_spread": Column("Spread", "%"),
+    "from_best": Column("From best", "%", 1),
+    "tdi": Column("TDI"),
+    "illustrative_tdi": Column("TDI (illustrative)"),
+    "angle": Column("Turned", "°", 0),
+    "direction": Column("Direction", "°", 1),
+    "boom": Column("Boom", "°", 0),
+    "veer": Column("Veer", "°", 1),
+    "frequency": Column("Frequency", digits=4),
+    "alpha": Column("Alpha", digits=3),
+    "alpha_low": Column("95 % from", digits=3),
+    "alpha_high": Column("95 % to", digits=3),
+    "speed": Column("Speed", _SPEED, 0),
+    "speed_from": Column("From", _SPEED),
+    "speed_to": Column("To", _SPEED),
+    "mean_speed": Column("Mean speed", _SPEED),
+    "annual_mean": Column("Mean of months", _SPEED),
+    "max_speed": Column("Most", _SPEED, 1),
+    "max_gust": Column("Gust", _SPEED, 1),
+    "recovery": Column("Recovery", "%", 1),
+    "prevailing_direction": Column("Prevailing"),
+    "turbulence": Column("Turbulence", digits=3),
+    "turbulence_90": Column("90th percentile", digits=3),
+    "turbulence_at_10": Column("Turbulence at 10 m/s", digits=3),
+    "mean_temperature": Column("Temperature", "°C", 1),
+    "min_temperature": Column("Coldest", "°C", 1),
+    "max_temperature": Column("Warmest", "°C", 1),
+    "measured": Column("Measured", _SPEED),
+    "predicted": Column("Predicted", _SPEED),
+    "error": Column("Error", "%"),
+    "bias": Column("Bias", "%"),
+    "mean_error": Column("Mean error", "%"),
+    "rms": Column("RMS", "%"),
+    "worst": Column("Worst", "%"),
+    "difference": Column("Difference", "%"),
+    "lower": Column("Lower factor", digits=3),
+    "upper": Column("Upper factor", digits=3),
+    "speed_bias": Column("Bias", _SPEED),
+    "rms_error": Column("RMS error", _SPEED),
+    "direction_bias": Column("Direction bias", "°", 1),
+    "direction_error": Column("Direction error", "°", 1),
+    "spread": Column("Adds a spread of", "%"),
+    "x": Column("x", "m", 0),
+    "y": Column("y", "m", 0),
+}
+
+
+def csv_name(key: str) -> str:
+    unit = COLUMNS[key].unit if key in COLUMNS else ""
+    return f"{key}_{_SUFFIXES[unit]}" if unit else key
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A table as text, for a terminal or a page."""
+
+    titles: list[str]
+    units: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+
+    def __str__(self) -> str:
+        lines = [self.titles, *([self.units] if any(self.units) else []), *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join(
+            "  ".join(
+                cell.rjust(w) if n else cell.ljust(w)
+                for cell, w, n in zip(line, widths, self.numeric, strict=True)
+            ).rstrip()
+            for line in lines
+        )
+
+
+def text_table(
+    table: pd.DataFrame,
+    keys: Sequence[str] | None = None,
+    heights: Mapping[str, float] | None = None,
+) -> TextTable:
+    """These columns, less any that are empty. `heights` are added to their columns' titles."""
+    columns, numeric, cells = [], [], []
+    for key in table.columns if keys is None else keys:
+        column = COLUMNS.get(key) or Column(key[:1].upper() + key[1:].replace("_", " "))
+        if heights and key in heights:
+            column = column._replace(title=f"{column.title} at {heights[key]:g} m")
+        values = table[key].tolist() if key in table else []
+        text = [_cell(value, column.digits) for value in values]
+        if any(text):
+            columns.append(column)
+            numeric.append(not any(isinstance(value, str | list | bool) for value in values))
+            cells.append(text)
+    return TextTable(
+        [c.title for c in columns],
+        [c.unit for c in columns],
+        numeric,
+        [list(row) for row in zip(*cells, strict=True)],
+    )
+
+
+def _cell(value: object, digits: int) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:z.{digits}f}"
+    if isinstance(value, list):
+        return "; ".join(map(str, value))
+    return "" if value is None else "".join(c if c.isprintable() else " " for c in str(value))

@@ -1,0 +1,1 @@
+"""Station records and rose tables."""

@@ -1,0 +1,162 @@
+"""The text layouts of NOAA's buoys and airports, and of the US Army Corps' WIS hindcast."""
+
+import io
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from resourcemap.climate.series import Series
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, some
+from resourcemap.io.tables.table import report_skipped
+from resourcemap.io.tables.times import from_parts
+
+_NDBC = re.compile(r"^\s*#? ?YY(?:YY)? +MM +DD +hh\b.*$", re.M)
+_ISD = re.compile(r"\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}")
+_ISD_LITE = re.compile(r"\d{4}( +\d\d?){3}( +-?\d+){8} *$", re.M)
+_WIS = re.compile(r"(19|20)\d{12} +\w+( +-?[\d.]+){4,} *$", re.M)
+
+
+def _start(text: str) -> str:
+    return text[:2000].lstrip().replace("\t", " ")
+
+
+def _columns(path: Path, text: str, wanted: list[int], above: int = 0) -> Array:
+    """Some blank-separated columns as (column, row), NaN for words. Misfit rows are skipped."""
+    data = text.encode() + b"\n"
+    letters = np.frombuffer(data, np.uint8)
+    ends = np.flatnonzero(letters == 10)
+    solid = letters > 32
+    starts = np.flatnonzero(solid[1:] > solid[:-1])
+    counts = np.diff(np.searchsorted(starts, ends), prepend=-int(solid[0]))
+    # A column may join in mid-year, but a row that is cut off or run together fits no layout.
+    seen = np.bincount(counts)
+    seen[: max(wanted) + 1] = 0
+    layouts = np.flatnonzero(
+        (seen >= min(5, seen.max()))
+        & (np.abs(np.arange(len(seen)) - seen.argmax()) <= 1)
+        & (seen > 0)
+    )
+    fits = np.isin(counts, layouts)
+    numbers = np.flatnonzero(counts > 0) + above + 1
+    if not fits[counts > 0].all():
+        lines = data.split(b"\n")
+        odd = [
+            int(i)
+            for i in np.flatnonzero(~fits & (counts > 0))
+            if not lines[i].lstrip().startswith(b"#")
+        ]
+        report_skipped(path, [i + above + 1 for i in odd], "being cut off or run together")
+        data, numbers = (
+            b"\n".join(lines[i] for i in np.flatnonzero(fits)),
+            np.flatnonzero(fits) + above + 1,
+        )
+    if not fits.any():
+        raise InputError(f"{path}: has a header but no rows. Download it again.")
+    frame = pd.read_csv(
+        io.BytesIO(data),
+        sep=r"\s+",
+        header=None,
+        usecols=wanted,
+        na_values="MM",
+        quoting=3,
+        low_memory=False,
+    )
+    values = [pd.to_numeric(frame[column], errors="coerce").to_numpy(float) for column in wanted]
+    return np.array([*values, numbers])
+
+
+def _series(path: Path, time: Array, speed: Array, direction: Array, lines: Array) -> Series:
+    untimed = np.isnat(time)
+    report_skipped(path, lines[untimed].astype(int).tolist(), "a time that cannot be read")
+    return Series(time, speed, direction, str(path)).rows(~untimed)
+
+
+def read_ndbc(path: Path, text: str) -> Series | None:
+    """Standard meteorological and continuous winds files, historical and real time."""
+    header = _NDBC.search(text[:2000].replace("\t", " "))
+    if not header:
+        return None
+    names = header[0].replace("#", " ").split()
+    found = [
+        next((names.index(n) for n in own if n in names), None)
+        for own in (("WSPD", "SPD"), ("WDIR", "WD", "DIR"))
+    ]
+    wind = [column for column in found if column is not None]
+    if len(wind) < 2:
+        raise InputError(
+            f"{path}: is an NDBC file with no WSPD and WDIR. Download the standard meteorological "
+            "or the continuous winds file."
+        )
+    clock = list(range(5 if names[4] == "mm" else 4))
+    body = re.compile(r"(\s*#.*)*").match(text, header.end())
+    assert body is not None
+    *parts, speed, direction, lines = _columns(
+        path, text[body.end() :], clock + wind, text.count("\n", 0, body.end())
+    )
+    speed[speed == 99] = np.nan
+    station = re.fullmatch(r"([0-9a-z]{5})[hc]\d{4}\.txt(\.gz)?", path.name)
+    series = _series(path, from_parts(*parts), speed, direction, lines)
+    return replace(series, station=station[1] if station else None)
+
+
+def read_isd_lite(path: Path, text: str) -> Series | None:
+    if not _ISD_LITE.match(_start(text)):
+        return None
+    year, month, day, hour, direction, speed, lines = _columns(path, text, [0, 1, 2, 3, 7, 8])
+    speed[speed == -9999] = np.nan
+    direction[direction == 0] = np.nan  # calm or variable; north is 360
+    return _series(path, from_parts(year, month, day, hour), speed / 10, direction, lines)
+
+
+def read_isd(path: Path, text: str) -> Series | None:
+    """The full Integrated Surface Database, whose first 105 characters have fixed places."""
+    if not _ISD.match(_start(text)):
+        return None
+    rows = [(n, row) for n, line in enumerate(text.split("\n"), 1) if (row := line.strip())]
+    whole = [len(row) >= 70 and _ISD.match(row) and not _ISD.search(row, 60) for _, row in rows]
+    report_skipped(
+        path,
+        [n for (n, _), ok in zip(rows, whole, strict=True) if not ok],
+        "being cut off or run together",
+    )
+    rows = [row for row, ok in zip(rows, whole, strict=True) if ok]
+    records = pd.Series([row for _, row in rows], dtype=object)
+
+    def field(start: int, stop: int) -> Array:
+        return pd.to_numeric(records.str[start:stop], errors="coerce").to_numpy(float, copy=True)
+
+    speed, direction = field(65, 69), field(60, 63)
+    speed[(records.str[64] == "C").to_numpy() & (speed == 9999)] = 0
+    speed[(speed == 9999) | records.str[69].isin(["3", "7"]).to_numpy()] = np.nan  # 3, 7: erroneous
+    direction[records.str[63].isin(["3", "7"]).to_numpy()] = np.nan
+    time = from_parts(field(15, 19), field(19, 21), field(21, 23), field(23, 25), field(25, 27))
+    series = _series(path, time, speed / 10, direction, np.array([n for n, _ in rows]))
+    station = _one_station(path, records.str[4:15].unique().tolist())
+    return replace(
+        series, station=station, lon=field(34, 41)[0] / 1000, lat=field(28, 34)[0] / 1000
+    )
+
+
+def read_wis(path: Path, text: str) -> Series | None:
+    """One-line files: time, station, latitude, longitude, then speed at 10 m and direction."""
+    if not _WIS.match(_start(text)):
+        return None
+    stamp, _, lat, lon, speed, direction, lines = _columns(path, text, [0, 1, 2, 3, 4, 5])
+    year, month, day, hour, minute = (stamp // 10**power for power in (10, 8, 6, 4, 2))
+    time = from_parts(year, month % 100, day % 100, hour % 100, minute % 100)
+    station = _one_station(path, sorted(set(re.findall(r"(?m)^\s*\d{14}[ \t]+(\w+)[ \t]", text))))
+    series = _series(path, time, speed, direction, lines)
+    return replace(series, station=station, height=10.0, lon=float(lon[0]), lat=float(lat[0]))
+
+
+def _one_station(path: Path, names: list[str]) -> str:
+    if len(names) != 1:
+        raise InputError(
+            f"{path}: holds several stations ({some(names)}). "
+            "A rose is made from one: keep that station's rows alone."
+        )
+    return names[0]

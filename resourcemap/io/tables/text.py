@@ -1,0 +1,221 @@
+"""The one place where a user's text file is unpacked and decoded, within stated limits."""
+
+import codecs
+import gzip
+import json
+import re
+import tomllib
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from resourcemap.core.diagnostics import InputError, warn_if
+from resourcemap.io.paths import readable, signature
+
+MOST_BYTES = 512 * 2**20
+MOST_DOCUMENT_BYTES = 8 * 2**20
+LONGEST_LINE = 2**20
+DEEPEST = 50
+MOST_YAML_VALUES = 1_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most: int = MOST_BYTES, long_lines: bool = False) -> str:
+    """A file's text with plain line ends, whether gzipped, zipped or not, in any usual encoding."""
+    data = b"".join(_chunks(path, most, long_lines))
+    text = _decoded(path, data)
+    if "\r" in text:
+        text = (
+            re.sub(r"\r+\n|\r", "\n", text)
+            if "\r\r" in text
+            else text.replace("\r\n", "\n").replace("\r", "\n")
+        )
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text[:4096]:
+        raise InputError(
+            f"{path}: is a binary file, where text is needed. Export it as text or CSV."
+        )
+    if re.match(r"\s*<(!doctype html|html)", text[:200], re.I):
+        raise InputError(
+            f"{path}, line 1: is a web page, probably from a failed download. Download the file"
+            " again."
+        )
+    if not text or text.isspace():
+        raise InputError(f"{path}: is empty. Save or download it again.")
+    return text
+
+
+def _chunks(path: Path, most: int, long_lines: bool) -> list[bytes]:
+    """The unpacked bytes. A packed file is measured first, so that a bomb takes no memory."""
+    start = signature(path)
+    packed = start.startswith((b"\x1f\x8b", b"PK\x03\x04"))
+    chunks = []
+    with readable(path):
+        try:
+            measure = (packed or path.stat().st_size > most) and path.stat().st_size > most // 1100
+            for keep in (False, True) if measure else (True,):
+                size = line = 0
+                with _open(path, start) as file:
+                    while chunk := file.read(LONGEST_LINE // 4):
+                        size += len(chunk)
+                        ends = [at for at in map(chunk.find, (b"\n", b"\r")) if at >= 0]
+                        line += min(ends, default=len(chunk))
+                        _check_size(path, size, most, 0 if long_lines else line)
+                        if ends:  # no line inside a chunk can be too long
+                            line = len(chunk) - 1 - max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
+                        chunks += [chunk] if keep else []
+        except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError) as error:
+            raise InputError(
+                f"{path}: is cut off or damaged ({error}). Download it again."
+            ) from None
+    return chunks
+
+
+def _open(path: Path, start: bytes) -> Any:
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.open(path)
+    if not start.startswith(b"PK\x03\x04"):
+        return path.open("rb")
+    with zipfile.ZipFile(path) as archive:
+        members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
+        if len(members) != 1:
+            raise InputError(f"{path}: is an archive of {len(members)} files. Unpack it first.")
+        return archive.open(members[0])
+
+
+def _check_size(path: Path, size: int, most: int, line: int) -> None:
+    if size > most:
+        raise InputError(
+            f"{path}: holds more than the limit of {most // 2**20} MB when unpacked. "
+            "Check that it is the right file, or split it."
+        )
+    if line > LONGEST_LINE:
+        raise InputError(
+            f"{path}: has a line longer than the limit of {LONGEST_LINE // 2**20} MB. "
+            "Check that it is the right file, and save it with line ends."
+        )
+
+
+def _decoded(path: Path, data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    head = data[:2000]
+    for encoding, zeros, letters in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.05 * len(letters):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        pass
+    lenient = data.decode(errors="replace")
+    if 4 * lenient.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", lenient[:200_000])):
+        return lenient  # UTF-8 with a stray byte
+    # In western text a non-ASCII letter mostly stands alone. Runs of them mean another script.
+    sample, encoding, guessed = data[:200_000], "cp1252", False
+    runs = re.findall(rb"[\x80-\xff]{3,}", sample)
+    if len(runs) > len(re.findall(rb"[a-z][\x80-\xff][a-z]", sample)):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b"\n".join(x for x in sample.split(b"\n") if not x.isascii())).best()
+        encoding, guessed = best.encoding if best else encoding, True
+    if b"\0" not in head:
+        warn_if(
+            guessed,
+            "assumed-format",
+            f"text that is not UTF-8 is read as {encoding}. If a name looks wrong, save its file as"
+            " UTF-8.",
+        )
+    return data.decode(encoding, "replace")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MOST_DOCUMENT_BYTES)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(path) from None
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        mend = "Correct that line."
+        if "\\" in line:
+            mend = BACKSLASH_MEND
+        elif re.search("[\u2018\u2019\u201c\u201d\u00a0]", line):
+            mend = 'Use plain quotes (") and plain spaces, not those of a word processor.'
+        elif re.search(r"=\s*-?\d+,\d", line):
+            mend = "Write decimals with a point."
+        raise InputError(f"{path}: is not valid TOML: {error}: `{line[:120]}`. {mend}") from None
+
+
+BACKSLASH_MEND = (
+    "A backslash in double quotes starts an escape: write a Windows path with forward slashes "
+    "(\"C:/data/runs\"), or in single quotes ('C:\\data\\runs')."
+)
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path, 8 * MOST_DOCUMENT_BYTES, long_lines=True))
+    except RecursionError:
+        raise _too_deep(path) from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: is not valid JSON ({error.msg}). Correct it."
+        ) from None
+
+
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """Plain data only. A tag such as windIO's `!include` is left unfollowed."""
+
+
+_Loader.add_multi_constructor("!", lambda loader, tag, node: None)
+
+
+def parse_yaml(path: Path, text: str) -> Any:
+    """YAML whose nesting, and whose size with every alias written out, are within the limits."""
+    _check_size(path, len(text), MOST_DOCUMENT_BYTES, 0)
+    try:
+        sizes: dict[str | None, int] = {}
+        open_nodes: list[tuple[str | None, int]] = []
+        count = 0
+        for event in yaml.parse(text, yaml.SafeLoader if text.count("[") > 5000 else _Loader):
+            count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+            if isinstance(event, yaml.CollectionStartEvent):
+                open_nodes.append((event.anchor, count))
+            elif isinstance(event, yaml.CollectionEndEvent):
+                anchor, start = open_nodes.pop()
+                sizes[anchor] = count - start
+            if len(open_nodes) > DEEPEST:
+                raise _too_deep(path)
+            if count > MOST_YAML_VALUES:
+                raise InputError(
+                    f"{path}: with its aliases written out, it holds more than the limit of "
+                    f"{MOST_YAML_VALUES:,} values. Check that it is the right file."
+                )
+        return yaml.load(text, _Loader)
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(
+            f"{path}: is not valid YAML ({' '.join(str(error).split())}). Correct it."
+        ) from None
+
+
+def _too_deep(path: Path) -> InputError:
+    return InputError(
+        f"{path}: is nested past the limit of {DEEPEST} levels. Check that it is the right file."
+    )

@@ -1,1 +1,0 @@
-"""Files in, arrays and small dataclasses out: one module a format."""

@@ -1,0 +1,41 @@
+"""The text and the files of `wakes`."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from resourcemap.farm.energy import ENERGY_KEYS
+from resourcemap.io.results.columns import text_table
+from resourcemap.io.results.staging import result_folder
+from resourcemap.io.results.tables import csv_text, summary_text
+from resourcemap.report.results import FarmStudy
+
+
+def farm_text(study: FarmStudy) -> str:
+    summary = study.summary
+    models = pd.DataFrame(
+        {"model": name, **own} for name, own in (summary["models"] | {"all": summary}).items()
+    )
+    tables = [text_table(summary[name]) for name in ("turbines", "directions")]
+    tables.append(
+        text_table(
+            models.replace({"model": {"all": "mean"}}), ("model", *ENERGY_KEYS, "delivered_energy")
+        )
+    )
+    return "\n\n".join(map(str, tables)) + "\n"
+
+
+def write_farm(study: FarmStudy, remarks: dict[str, Any], target: Path, inputs: list[Path]) -> None:
+    from resourcemap.report.figures.roses import loss_roses  # the plotting libraries load slowly
+
+    with result_folder(target, "wakes", inputs) as folder:
+        for name in ("turbines", "directions"):
+            folder.write(f"{name}.csv", csv_text(study.summary[name]))
+        folder.write(
+            "wake_losses.png",
+            loss_roses(
+                "", {"Mean of " + ", ".join(study.energy.models): study.energy.loss_by_degree}
+            ),
+        )
+        folder.write("summary.json", summary_text(remarks | study.summary))

@@ -1,0 +1,97 @@
+"""What `plot` draws for each public object."""
+
+from functools import singledispatch
+from typing import Any
+
+import matplotlib.pyplot as plt
+
+from resourcemap.climate.rose import Rose
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import require_type
+from resourcemap.farm.farm import Farm
+from resourcemap.farm.turbine import Turbine
+from resourcemap.report.figures.maps import SITE_COLOURS, Scene
+from resourcemap.report.figures.roses import as_compass, stacked_petals
+from resourcemap.report.figures.run import scene_of
+from resourcemap.report.figures.style import BLUE, ORANGE, STYLE, colours
+from resourcemap.report.results import Study
+from resourcemap.templates.templates import Templates
+
+
+def plot(thing: object, axes: Any) -> Any:
+    with plt.rc_context(STYLE):
+        if axes is None:
+            kind = "polar" if isinstance(thing, Rose) else None
+            axes = plt.figure(layout="constrained").add_subplot(projection=kind)
+        require_type("ax", axes, plt.Axes, "matplotlib axes")
+        return _draw(thing, axes)
+
+
+@singledispatch
+def _draw(thing: object, axes: Any) -> Any:
+    raise NotImplementedError
+
+
+@_draw.register
+def _rose(rose: Rose, axes: Any) -> Any:
+    """Petals on polar axes, and bars on any other."""
+    drawn = rose if rose.sectors <= 36 else rose.with_sectors(16)
+    if axes.name == "polar":
+        stacked_petals(as_compass(axes), drawn)
+        axes.legend(title="m/s", loc="center left", bbox_to_anchor=(1.08, 0.5))
+    else:
+        axes.bar(drawn.directions, 100 * drawn.blowing()[0], 330 / drawn.sectors, color=BLUE)
+        axes.set(xlabel="Wind from (degrees)", ylabel="Share of time (%)")
+    axes.set_title(rose.name)
+    return axes
+
+
+@_draw.register
+def _turbine(turbine: Turbine, axes: Any) -> Any:
+    axes.plot(turbine.speeds, turbine.powers, color=BLUE)
+    axes.set(title=turbine.name, xlabel="Wind speed (m/s)", xlim=(0, None), ylim=(0, None))
+    axes.set_ylabel("Power (kW)", color=BLUE)
+    right = axes.twinx()
+    right.plot(turbine.speeds, turbine.thrusts, color=ORANGE)
+    right.set_ylim(0, None)
+    right.set_ylabel("Thrust coefficient", color=ORANGE)
+    return axes
+
+
+@_draw.register
+def _farm(farm: Farm, axes: Any) -> Any:
+    axes.plot(farm.x, farm.y, "o", markersize=4)
+    axes.set(xlabel="East (m)", ylabel="North (m)")
+    axes.set_aspect("equal", "datalim")
+    return axes
+
+
+@_draw.register
+def _templates(templates: Templates, axes: Any) -> Any:
+    """The mean of the directions' patterns."""
+    height, fed = templates.map_heights[0], templates.steps > 0
+    level = templates.level(height)
+    pattern = (templates.speed[fed, level] / templates.typical[fed, level, None, None]).mean(axis=0)
+    label = f"Speed over the open water's at {height:g} m, mean of the directions"
+    return _map(axes, Scene(templates.grid, templates.water), pattern, "wind_speed", label)
+
+
+@_draw.register
+def _study(study: Study, axes: Any) -> Any:
+    scene, height = scene_of(study), study.findings.assessor.heights[0]
+    for rank, site in enumerate(scene.sites[:10]):
+        x, y = scene.grid.plane.to_xy(site.lon, site.lat)
+        axes.plot(x, y, ".", color=SITE_COLOURS[rank], label=f"{rank + 1}. {site.name}", zorder=3)
+    if scene.sites:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3)
+    axes.set_title(study.source.name)
+    power = study.maps["power_density"].sel(height=height).values
+    return _map(axes, scene, power, "power_density", f"Power density at {height:g} m (W/m²)")
+
+
+def _map(axes: Any, scene: Scene, values: Array, quantity: str, label: str) -> Any:
+    low, high = scene.scale(values)
+    mesh = scene.mesh(axes, values, cmap=colours(quantity), vmin=low, vmax=high)
+    axes.figure.colorbar(mesh, ax=axes, label=label, extend="both")
+    axes.set(xlabel="East (m)", ylabel="North (m)")
+    return axes

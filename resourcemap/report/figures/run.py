@@ -1,0 +1,95 @@
+"""The figures of a run."""
+
+import numpy as np
+import xarray as xr
+
+from resourcemap.core import compass
+from resourcemap.core.grid import bilinear
+from resourcemap.report.figures import maps as draw
+from resourcemap.report.figures import roses
+from resourcemap.report.figures.maps import Scene
+from resourcemap.report.results import Study
+from resourcemap.templates.quantities import QUANTITIES
+from resourcemap.templates.resource import WindResource
+
+_MOST_PANELS = 36
+_MOST_LOSS_ROSES = 9
+
+
+def scene_of(study: Study) -> Scene:
+    resource, constraints = study.findings.assessor.resource, study.findings.assessor.constraints
+    rose = resource.rose
+    limits = [line for shapes in constraints.within for line in shapes.outlines()]
+    limits += [line for shapes, buffer in constraints.exclude for line in shapes.outlines(buffer)]
+    return Scene(
+        constraints.grid,
+        resource.templates.water,
+        constraints.coast.outlines() if constraints.coast else [],
+        limits,
+        {row["name"]: (row["lon"], row["lat"]) for row in study.findings.points},
+        (rose.lon or 0, rose.lat or 0),
+        [each.site for each in study.findings.ranking.sites] if study.findings.ranking else [],
+    )
+
+
+def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]:
+    assessor, ranking = study.findings.assessor, study.findings.ranking
+    resource, name, first = assessor.resource, study.source.name, assessor.heights[0]
+    caveat = resource.templates.caveat
+    figures = {}
+    for key in ("wind_speed", "power_density", "shear_exponent"):
+        for height in assessor.heights if key in maps else ():
+            quantity = QUANTITIES[key]
+            where = (
+                f"between {resource.shear_base(height):g} and" if key == "shear_exponent" else "at"
+            )
+            title = f"{name}: {quantity.title.lower()} {where} {height:g} m"
+            figures[f"{key}_{height:g}m"] = draw.resource_map(
+                caveat, scene, maps[key].sel(height=height).values, key, title, quantity.label
+            )
+    figures["templates"] = _templates(resource, scene, first)
+    sectors = resource.rose.sectors if resource.rose.sectors <= 36 else 16
+    rose_at_height = resource.at_reference(first).rose_at(0, sectors, 0.5, resource.rose)
+    pair = {
+        f"As given, at {resource.rose_height:g} m": resource.rose.with_sectors(sectors),
+        f"Raised to {first:g} m": rose_at_height,
+    }
+    figures["roses"] = roses.frequency_roses(caveat, pair)
+    out = maps["suitable"].values < 0 if "suitable" in maps else None
+    if ranking or (out is not None and len(assessor.constraints.rules) > 1):
+        power = maps["power_density"].sel(height=first).values
+        figures["sites"] = draw.site_map(
+            caveat,
+            scene,
+            power,
+            f"{name}: sites",
+            f"{QUANTITIES['power_density'].label} at {first:g} m",
+            out,
+        )
+    farms = [
+        (each.site.name, each.energy) for each in (ranking.sites if ranking else ()) if each.energy
+    ][:_MOST_LOSS_ROSES]
+    if farms:
+        losses = {site: energy.loss_by_degree for site, energy in farms}
+        figures["wake_losses"] = roses.loss_roses(caveat, losses)
+    return figures
+
+
+def _templates(resource: WindResource, scene: Scene, height: float) -> bytes:
+    templates = resource.templates
+    speeds, alpha = templates.speed[:, templates.level(height)], resource.sector_alpha(height)
+    fed = np.flatnonzero(templates.steps)
+    panels = {}
+    for sector in fed[:: -(-len(fed) // _MOST_PANELS)]:
+        shear = f", alpha {alpha[sector]:.2f}" if np.isfinite(alpha[sector]) else ""
+        panels[f"From {compass.name(templates.directions[sector])}{shear}"] = speeds[
+            sector
+        ] / bilinear(speeds[sector], *resource.place)
+    return draw.sheet(
+        templates.caveat,
+        scene,
+        panels,
+        "wind_speed",
+        f"Templates at {height:g} m",
+        "Speed over that at the reference point (triangle)",
+    )

@@ -1,0 +1,172 @@
+"""The report of a run."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from resourcemap.core.diagnostics import some
+from resourcemap.farm.energy import ENERGY_KEYS
+from resourcemap.io.results.columns import TextTable, text_table
+from resourcemap.report.figures.maps import Scene
+from resourcemap.report.pages.page import Block, Code, Image, Section, Viewer, page, sentence
+from resourcemap.report.pages.viewer import viewer_data
+from resourcemap.report.results import Findings, Study
+from resourcemap.report.verdict import point_table, ranking_table, site_table, verdict
+from resourcemap.siting.assessment import Assessor
+from resourcemap.siting.measures import MEASURES
+from resourcemap.siting.ranking import Ranking
+from resourcemap.templates.maps import distinct
+
+_MOST_INPUTS = 40
+
+
+def run_page(
+    study: Study,
+    scene: Scene,
+    maps: xr.Dataset,
+    figures: dict[str, bytes],
+    summary: dict[str, Any],
+) -> str:
+    assessor, ranking = study.findings.assessor, study.findings.ranking
+    rose, height = assessor.resource.rose, assessor.heights[0]
+
+    def image(name: str, description: str) -> list[Block]:
+        return [Image(figures[name], description)] if name in figures else []
+
+    roses = [study.findings, *study.alternatives]
+    names = distinct([each.assessor.resource.rose.name for each in roses])
+    resources = {name: each.assessor.resource for name, each in zip(names, roses, strict=True)}
+    data = viewer_data(scene, maps, resources, assessor.heights, assessor.constraints.reasons)
+    viewer = Viewer(
+        data, [_under_rose(each) for each in roses] if ranking or study.findings.points else []
+    )
+    points: list[Block] = (
+        [text_table(point_table(study.findings.points))]
+        if ranking and study.findings.points
+        else []
+    )
+    sections = [
+        Section(
+            "Map and ranking",
+            [viewer, *image("sites", "The sites over the power density and the exclusions")],
+        ),
+        Section("How sure it is", _uncertainty(ranking) if ranking else []),
+        Section("Points", points),
+        Section(
+            "The rose",
+            [
+                (
+                    f"{rose.name} is taken to hold at longitude {rose.lon:g}, latitude {rose.lat:g}"
+                    f" and {rose.height:g} m."
+                ),
+                *image("roses", "The rose before and after raising"),
+            ],
+        ),
+        Section(
+            "Templates",
+            [
+                (
+                    "Each is one direction's mean speed over the speed at the reference point. The"
+                    " map is their sum, weighted by the rose."
+                ),
+                *image("templates", "The template of each sector"),
+                text_table(pd.DataFrame(summary["sectors"])),
+            ],
+        ),
+        Section(
+            "Shear",
+            image(f"shear_exponent_{height:g}m", "The shear exponent of the annual mean speed"),
+        ),
+        Section(
+            "Wake losses",
+            (
+                [*_wakes(assessor, ranking), *image("wake_losses", "Wake loss by wind direction")]
+                if "wake_losses" in figures
+                else []
+            ),
+        ),
+        Section("Inputs and versions", _inputs(study, summary)),
+    ]
+    answer = (
+        verdict(ranking)
+        if ranking
+        else _overview(study, maps["power_density"].sel(height=height).values[scene.water])
+    )
+    return page(study.source.name, answer, study.remarks.warnings, sections)
+
+
+def _overview(study: Study, power: np.ndarray) -> list[str]:
+    height = study.findings.assessor.heights[0]
+    answer = [
+        f"At {height:g} m the power density over water runs from {power.min():,.0f} to"
+        f" {power.max():,.0f} W/m²."
+    ]
+    if points := [point for point in study.findings.points if point["height"] == height]:
+        best = max(points, key=lambda point: point["power_density"])
+        level = [p["name"] for p in points if p["power_density"] > 0.9995 * best["power_density"]]
+        which = f"points are {some(level, 8)}, level" if len(level) > 1 else f"point is {level[0]},"
+        answer.insert(
+            0,
+            f"The windiest {which} with {best['power_density']:,.0f} W/m² and"
+            f" {best['wind_speed']:.2f} m/s.",
+        )
+    return [*answer, "The scenario lists no sites, so there is no ranking and no odds."]
+
+
+def _under_rose(findings: Findings) -> tuple[str, TextTable]:
+    assessor, ranking = findings.assessor, findings.ranking
+    opening = f"With the rose “{assessor.resource.rose.name}”"
+    if ranking is None:
+        return f"{opening}:", text_table(point_table(findings.points))
+    return f"{opening}: {verdict(ranking)[0]}", ranking_table(assessor, ranking)
+
+
+def _uncertainty(ranking: Ranking) -> list[Block]:
+    table = site_table(ranking)
+    table["of"] = [f"{MEASURES[key].title} ({MEASURES[key].unit})" for key in table["p_of"]]
+    parts = pd.DataFrame(ranking.parts)
+    parts["part"] = parts["part"].str.replace("_", " ")
+    return [
+        (
+            "P90 is exceeded nine times in ten. The chance of being best is the share of random"
+            " draws in which a site comes first."
+        ),
+        text_table(table, ("name", "of", "p50", "p75", "p90", "chance_best", "breaches")),
+        f"What each part adds, alone, to the standard deviation for {ranking.rows[0]['name']}:",
+        text_table(parts),
+    ]
+
+
+def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
+    assert assessor.turbine is not None
+    turbine, table = assessor.turbine, site_table(ranking).dropna(subset="net_energy")
+    others = ", ".join(f"{name} {loss:g} %" for name, loss in assessor.losses.items())
+    return [
+        f"Turbine: {turbine.name}, with a {turbine.diameter:g} m rotor at {turbine.hub_height:g} m."
+        f" The loss is the mean of {', '.join(assessor.wakes.models)}, at a turbulence of"
+        f" {assessor.wakes.turbulence:g}." + (f" Other losses: {others}." if others else ""),
+        text_table(
+            table, ("name", "turbine_count", "capacity_factor", *ENERGY_KEYS, "delivered_energy")
+        ),
+    ]
+
+
+def _inputs(study: Study, summary: dict[str, Any]) -> list[Block]:
+    inputs = summary["inputs"]
+    more = (
+        [f"summary.json lists the other {len(inputs) - _MOST_INPUTS} files."]
+        if len(inputs) > _MOST_INPUTS
+        else []
+    )
+    return [
+        *map(sentence, study.remarks.notes),
+        "To run it again, save this as a .toml file and give it to resourcemap run.",
+        Code(study.source.toml),
+        text_table(pd.DataFrame(inputs[:_MOST_INPUTS])),
+        *more,
+        "Versions: "
+        + ", ".join(f"{name} {number}" for name, number in summary["versions"].items())
+        + ".",
+    ]

@@ -1,0 +1,43 @@
+"""The report of a sweep."""
+
+from collections import Counter
+
+from resourcemap.core.diagnostics import Caution
+from resourcemap.io.results.columns import text_table
+from resourcemap.report.cases import leaders, overview
+from resourcemap.report.pages.page import Code, Image, Section, page
+from resourcemap.report.results import Sweep
+from resourcemap.templates.maps import MAPPED
+from resourcemap.templates.quantities import QUANTITIES
+
+_MOST_ROWS_SHOWN = 300
+
+
+def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution], count: int) -> str:
+    table = overview(sweep)
+    firsts = Counter(tuple(names) for case in sweep.cases if (names := leaders(case)))
+    answer = [
+        f"{' and '.join(names)} {'are level at the top' if len(names) > 1 else 'comes first'} in"
+        f" {wins} of the {count} cases."
+        for names, wins in firsts.most_common(5)
+    ] or [f"{count} cases were mapped."]
+    if any(site["found"] for case in sweep.cases for site in case.result.get("sites", ())):
+        answer.append("A found site is the same place in every case that has it.")
+    more = [f"cases.csv has all {len(table)} cases."] if len(table) > _MOST_ROWS_SHOWN else []
+    sections = [
+        Section(
+            "How the ranking moves",
+            (
+                [Image(figures["ranking"], "Rank and value in each case")]
+                if "ranking" in figures
+                else []
+            ),
+        ),
+        Section("Cases", [text_table(table.head(_MOST_ROWS_SHOWN)), *more]),
+        Section(
+            "Maps across the cases",
+            [Image(figures[name], f"{QUANTITIES[name].title} across the cases") for name in MAPPED],
+        ),
+        Section("The scenario that was varied", [Code(sweep.source.toml)]),
+    ]
+    return page(f"{sweep.source.name}: sweep", answer, warnings, sections)

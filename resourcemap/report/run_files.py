@@ -1,0 +1,84 @@
+"""The files of a run."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import shapely
+import xarray as xr
+
+from resourcemap import __version__
+from resourcemap.core.diagnostics import progress
+from resourcemap.io.results.geotiff import write_geotiffs
+from resourcemap.io.results.netcdf import store_rose, store_templates, write_dataset
+from resourcemap.io.results.staging import result_folder
+from resourcemap.io.results.tables import csv_text, json_text, summary_text
+from resourcemap.report.figures.run import figures_of, scene_of
+from resourcemap.report.pages.run import run_page
+from resourcemap.report.results import Study
+from resourcemap.report.verdict import point_table, site_table
+from resourcemap.siting.sites import Site
+
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "xarray",
+    "netCDF4",
+    "dask",
+    "numba",
+    "pyproj",
+    "shapely",
+    "rasterio",
+)
+
+
+def write_run(study: Study, target: Path) -> None:
+    source, templates = study.source, study.templates
+    summary = study.summary | {
+        "versions": {"resourcemap": __version__} | {name: version(name) for name in _LIBRARIES},
+        "inputs": [{"path": str(path), "bytes": path.stat().st_size} for path in source.files],
+    }
+    reopened = source.settings["model"]["templates"]
+    with result_folder(target, "run", source.files) as folder:
+        progress("Writing the maps")
+        write_dataset(study.maps, folder.path("maps.nc"), source.name, "maps")
+        if not reopened or Path(reopened).resolve() != (target / "templates.nc").resolve():
+            store_templates(templates, folder.path("templates.nc"))
+        store_rose(study.findings.assessor.resource.rose, folder.path("rose.nc"))
+        folder.write("points.csv", csv_text(point_table(study.findings.points)))
+        folder.write("sites.csv", csv_text(site_table(study.findings.ranking)))
+        folder.write("sites.geojson", json_text(_geojson(study)))
+        # From the file, one layer at a time, so that nothing is computed twice or held whole.
+        with xr.open_dataset(folder.path("maps.nc"), engine="netcdf4", cache=False) as maps:
+            write_geotiffs(maps, templates.grid, folder)
+            progress("Drawing the figures and the report")
+            scene = scene_of(study)
+            figures = figures_of(study, scene, maps)
+            folder.write("report.html", run_page(study, scene, maps, figures, summary))
+        for name, png in figures.items():
+            folder.write(f"figures/{name}.png", png)
+        folder.write("summary.json", summary_text(summary))
+
+
+def _geojson(study: Study) -> dict[str, Any]:
+    ranking = study.findings.ranking
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                key: value for key, value in row.items() if key not in ("turbines", "models")
+            }
+            | {"breaches": "; ".join(row["breaches"])},
+            "geometry": shapely.geometry.mapping(_geometry(each.site)),
+        }
+        for each, row in (zip(ranking.sites, ranking.rows, strict=True) if ranking else ())
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _geometry(site: Site) -> shapely.Geometry:
+    if site.area is None:
+        return shapely.multipoints(shapely.points(site.lon, site.lat))
+    return shapely.orient_polygons(
+        shapely.transform(site.area.areas, site.area.plane.to_lonlat, interleaved=False)
+    )

@@ -1,0 +1,1 @@
+"""The scenario's keys, and their resolution into a `Project`."""

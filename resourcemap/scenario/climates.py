@@ -1,0 +1,171 @@
+"""A scenario's model and roses."""
+
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from resourcemap.climate.rose import Rose
+from resourcemap.climate.series import Series
+from resourcemap.core.diagnostics import InputError, note, warn
+from resourcemap.core.grid import Grid
+from resourcemap.core.reuse import reused
+from resourcemap.farm.turbine import Turbine
+from resourcemap.io.models.formats import open_model
+from resourcemap.io.paths import one_file
+from resourcemap.io.results.stored import open_templates
+from resourcemap.io.stations.formats import Binning, Source, load_rose
+from resourcemap.io.stations.rose_tables import read_exponents
+from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.turbines.curves import read_turbine
+from resourcemap.scenario.project import Climate
+from resourcemap.scenario.schema import ModelSection, RoseKeys, Scenario, TurbineSection
+from resourcemap.templates.builder import TemplateSettings
+from resourcemap.templates.specification import TemplateSpec
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Winds
+
+DEFAULT_HEIGHT = 80.0
+
+
+_PLACE = ("lon", "lat", "height")
+_SELECTION = {"season", "months", "period", "calm"}
+
+
+_open_model, _open_templates = reused(open_model), reused(open_templates)
+_read_exponents = reused(read_exponents)
+
+
+def model_of(section: ModelSection) -> Winds | Templates:
+    """The runs, opened but unread, or the stored templates."""
+    if section.runs is None:
+        return _open_templates(str(section.templates))
+    return _open_model(section.runs, **section.opening())
+
+
+@reused
+def turbine_of(section: TurbineSection | None) -> Turbine | None:
+    return read_turbine(**section.model_dump()) if section else None
+
+
+def own_climate(scenario: Scenario) -> Climate:
+    keys = scenario.rose
+    rose = _rose(keys.files, keys, model_of(scenario.model).grid)
+    return climate_of(scenario, replace(rose, name=keys.name or rose.name), keys)
+
+
+def other_climate(scenario: Scenario, own: dict[str, Any], source: Source | None = None) -> Climate:
+    """`[rose]` with its `own` keys replaced. Another `source` keeps the place that it states."""
+    base, grid = scenario.rose, model_of(scenario.model).grid
+    anew = source is not None or "files" in own
+    inherited = base.model_dump(exclude={"name", *((*_SELECTION, *_PLACE) if anew else ())})
+    keys = RoseKeys.model_construct(**(inherited | own))
+    place: Any = base
+    if base.files and None in (base.lon, base.lat, base.height):
+        place = _rose(base.files, base, grid)
+    fallback = RoseKeys.model_construct(**{key: getattr(place, key) for key in _PLACE})
+    rose = _rose(keys.files if source is None else source, keys, grid, fallback)
+    return climate_of(scenario, replace(rose, name=own.get("name", rose.name)), keys)
+
+
+def given_climate(scenario: Scenario, source: Source, kept: Iterable[str] = ()) -> Climate:
+    """In place of `rose.files`. The scenario's season and the like apply, and so do `kept` keys."""
+    own = scenario.rose.model_dump(include={*_SELECTION, *kept} - {"files", "name"})
+    return other_climate(scenario, own, source)
+
+
+def climate_of(scenario: Scenario, rose: Rose, keys: RoseKeys) -> Climate:
+    model, section, turbine = model_of(scenario.model), scenario.model, turbine_of(scenario.turbine)
+    alpha = _read_exponents(one_file(keys.alpha)) if isinstance(keys.alpha, str) else keys.alpha
+    hubs = (turbine.hub_height,) if turbine else ()
+    asked = tuple(dict.fromkeys(scenario.heights or ()))
+    if isinstance(model, Templates):
+        heights = asked or model.map_heights
+        for height in (*heights, *hubs):
+            model.level(height)
+        return Climate(rose, alpha, TemplateSpec(model, _for_stored(scenario, model, heights)))
+    assert rose.lon is not None and rose.lat is not None and rose.height is not None
+    settings = TemplateSettings(
+        rose.lon, rose.lat, asked or hubs or (DEFAULT_HEIGHT,), rose.height,
+        section.sectors, section.tolerance, section.scaling, section.turning, hubs,
+    )  # fmt: skip
+    one_level = any(len(part.levels) == 1 for part in model.parts)
+    mean_alpha = float(np.mean(alpha)) if one_level and alpha is not None else None
+    model.check(settings.stored(model), mean_alpha)
+    spec = TemplateSpec(model, settings, scenario.air_density == "model", mean_alpha)
+    return Climate(rose, alpha, spec)
+
+
+@reused
+def _rose(
+    source: Source | None, keys: RoseKeys, grid: Grid, fallback: RoseKeys | None = None
+) -> Rose:
+    """`fallback` gives a place or a height that neither the `keys` nor the `source` do."""
+
+    def settle(found: Series | Rose) -> dict[str, Any]:
+        place: dict[str, Any] = {}
+        if keys.lon is None and keys.lat is None:
+            if (
+                found.lon is not None
+                and found.lat is not None
+                and grid.holds(*grid.locate(found.lon, found.lat))
+            ):
+                note(
+                    f"{found.name} is taken to hold at its own place, {found.lon:g}, {found.lat:g}."
+                )
+            elif fallback:
+                place = {"lon": fallback.lon, "lat": fallback.lat}
+        if fallback and keys.height is None:
+            if found.height and fallback.height and found.height != fallback.height:
+                note(f"{found.name} is taken at its own height, {found.height:g} m.")
+            place["height"] = found.height or fallback.height
+        return place
+
+    if source is None:
+        raise InputError("rose.files is missing. Add it.")
+    reading = ReadOptions(**keys.model_dump(include={each.name for each in fields(ReadOptions)}))
+    how = Binning(**keys.model_dump(include={each.name for each in fields(Binning)}))
+    rose = load_rose(source, reading, how, keys.lon, keys.lat, settle)
+    if rose.lon is None or rose.lat is None or rose.height is None:
+        lacking = (
+            "rose.height, in metres"
+            if rose.height is None
+            else "rose.lon and rose.lat, its place on the grid"
+        )
+        raise InputError(f"{rose.name} does not say where it was measured. Give {lacking}.")
+    grid.require(rose.lon, rose.lat, f"the reference point of {rose.name} (rose.lon, rose.lat)")
+    return rose
+
+
+def _for_stored(
+    scenario: Scenario, stored: Templates, heights: tuple[float, ...]
+) -> TemplateSettings:
+    """Stored templates take the scenario's scaling and turning, where it gives them."""
+    section = scenario.model
+    given = section.model_dump(exclude_unset=True, exclude_none=True, exclude={"templates", "runs"})
+    fixed = {"sectors": stored.sectors, "tolerance": stored.tolerance}
+    for key in sorted(given.keys() - {"scaling", "turning"}):
+        if given[key] != fixed.get(key):
+            warn(
+                "unused-key",
+                f"model.{key} has no effect on stored templates. Build them again from the runs to"
+                " change it.",
+            )
+    scaling = given.get("scaling", stored.scaling)
+    if scaling != stored.scaling:
+        warn(
+            "stored-templates",
+            f"the stored templates' steps were sorted for {stored.scaling} scaling. For {scaling}"
+            " at its best, build them again.",
+        )
+    return TemplateSettings(
+        stored.lon,
+        stored.lat,
+        heights,
+        heights[0],
+        stored.sectors,
+        stored.tolerance,
+        scaling,
+        given.get("turning", stored.turning),
+    )

@@ -1,0 +1,32 @@
+"""Warnings for keys that are valid, but that nothing else in the scenario gives a use."""
+
+from resourcemap.core.diagnostics import warn_unused
+from resourcemap.scenario.schema import Scenario
+
+
+def warn_of_idle_keys(scenario: Scenario) -> None:
+    has_layout = bool(scenario.search) or any(site.layout for site in scenario.sites)
+    has_sites = bool(scenario.sites or (scenario.search and scenario.search.count))
+    no_energy = None
+    if not (scenario.turbine and has_layout):
+        no_energy = "there is no layout" if scenario.turbine else "there is no [turbine]"
+    no_ranking = None if has_sites else "there are no sites to rank"
+    reasons = {
+        "[wakes]": scenario.wakes.model_fields_set and no_energy,
+        "[losses]": scenario.losses and (no_energy or no_ranking),
+        "rank_by": scenario.rank_by and no_ranking,
+        "[uncertainty]": scenario.uncertainty.model_fields_set and no_ranking,
+        "uncertainty.wake": has_sites
+        and scenario.uncertainty.model_fields_set & {"wake"}
+        and scenario.uncertainty.wake
+        and no_energy,
+        "[search]": scenario.search
+        and not (scenario.search.count or scenario.turbine)
+        and "its count is 0, and there is no [turbine] to map wakes with",
+        "constraints.depth_positive": scenario.constraints.depth_positive
+        and not scenario.constraints.depth
+        and "there is no constraints.depth",
+    }
+    for key, reason in reasons.items():
+        if reason:
+            warn_unused(key, str(reason))

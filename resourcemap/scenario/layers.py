@@ -1,0 +1,172 @@
+"""A scenario's GIS layers, as constraints and costs."""
+
+import numpy as np
+import shapely
+
+from resourcemap.core.diagnostics import InputError, caveat, note, warn, warn_unused
+from resourcemap.core.grid import Grid
+from resourcemap.core.reuse import reused
+from resourcemap.io.gis.rasters import class_shapes, is_raster, read_raster
+from resourcemap.io.gis.vectors import read_shapes
+from resourcemap.io.paths import one_file
+from resourcemap.scenario.schema import ConstraintsSection, CostsSection, Exclusion, Layer
+from resourcemap.siting.constraints import Constraints, as_depth
+from resourcemap.siting.costs import ILLUSTRATIVE_CABLE, ILLUSTRATIVE_FOUNDATION, Costs
+from resourcemap.siting.layers import Raster, Shapes
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Winds
+
+
+@reused
+def shapes_of(layer: Layer, grid: Grid) -> Shapes:
+    return read_shapes(one_file(layer.file), grid, layer.crs, layer.layer, layer.where)
+
+
+@reused
+def _raster(layer: Layer, grid: Grid, margin: float = 0) -> Raster:
+    if layer.where:
+        warn_unused(
+            f"where = {layer.where!r}", f"{layer.file} is a raster, which has no attributes"
+        )
+    return read_raster(one_file(layer.file), grid, layer.crs, layer.layer, margin)
+
+
+def _beside(layer: Layer, grid: Grid) -> str:
+    return f"{layer.file}: lies beside the model grid, which covers {grid.extent}"
+
+
+def _reaches(shapes: Shapes, grid: Grid, buffer: float = 0) -> bool:
+    x, y = grid.metres
+    box = shapely.box(x.min(), y.min(), x.max(), y.max())
+    return any(shapely.dwithin(part, box, buffer) for part in shapes.parts)
+
+
+def _coast(layer: Layer, grid: Grid) -> Shapes:
+    coast = shapes_of(layer, grid)
+    if not coast.parts:
+        raise InputError(
+            f"{_beside(layer, grid)}, by over 200 km. Check its CRS, and that longitude comes"
+            " first."
+        )
+    if not _reaches(coast, grid):
+        warn(
+            "layer", f"{_beside(layer, grid)}. Distances to shore are measured to it all the same."
+        )
+    return coast
+
+
+@reused
+def constraints_of(section: ConstraintsSection, model: Winds | Templates) -> Constraints:
+    grid = model.grid
+    coast = _coast(section.coast, grid) if section.coast else None
+    land = coast if coast and coast.areas else None
+    if land is None and model.land is not None and (model.land > 0.5).any():
+        land = Shapes.of_land(grid, model.land)
+    if section.shore_distance and not coast:
+        if not land:
+            raise InputError(
+                "constraints.shore_distance needs a coast, and the model shows no land. Give"
+                " constraints.coast."
+            )
+        note(
+            "the distance from shore is measured from the model's land mask. constraints.coast"
+            " would be more exact."
+        )
+    depth = None
+    if section.depth:
+        water = ~land.near(*grid.metres) if land else None
+        depth = as_depth(_raster(section.depth, grid), grid, water, section.depth_positive)
+    constraints = Constraints(
+        grid, coast or land, land, depth, section.depth_range, section.shore_distance,
+        [_allowed(layer, grid) for layer in section.within],
+        [(_excluded(layer, grid), layer.buffer) for layer in section.exclude],
+    )  # fmt: skip
+    if constraints.rules and not (constraints.suitable > 0).any():
+        warn(
+            "no-room",
+            f"the constraints leave no cell suitable. {constraints.strictest()} Loosen it.",
+        )
+    return constraints
+
+
+def _allowed(layer: Layer, grid: Grid) -> Shapes:
+    shapes = shapes_of(layer, grid)
+    if not _reaches(shapes, grid):
+        raise InputError(
+            f"{_beside(layer, grid)}, so nothing is within it. Check its CRS, and that longitude"
+            " comes first."
+        )
+    if not shapes.areas:
+        raise InputError(
+            f"{layer.file}: holds no polygon, so nothing is within it. Give areas, not their"
+            " outlines."
+        )
+    return shapes
+
+
+def _excluded(layer: Exclusion, grid: Grid) -> Shapes:
+    path = one_file(layer.file)
+    if is_raster(path) != (layer.classes is not None):
+        raise InputError(
+            f"{path}: a raster needs the classes to keep out of, as in classes = [1, 2], and only a"
+            " raster takes them."
+        )
+    if layer.classes is not None:
+        return class_shapes(_raster(layer, grid, layer.buffer), layer.classes, grid)
+    shapes = shapes_of(layer, grid)
+    if not _reaches(shapes, grid, layer.buffer):
+        warn(
+            "layer", f"{_beside(layer, grid)}, so it excludes nothing. If it should, check its CRS."
+        )
+    elif not layer.buffer and len(shapes.parts) > bool(shapes.areas):
+        warn(
+            "layer",
+            f"{path}: has lines or points, which exclude nothing without a buffer. Give one in"
+            " metres.",
+        )
+    return shapes
+
+
+@reused
+def costs_of(section: CostsSection, constraints: Constraints) -> Costs | None:
+    """None where the scenario has no depths."""
+    grid = constraints.grid
+    if constraints.depth is None:
+        return None
+    shore = constraints.coast
+    if section.landfall:
+        shore = Shapes.of(
+            "the landfall",
+            grid.plane,
+            np.array([shapely.points(*grid.plane.to_xy(*section.landfall))]),
+        )
+        if (distance := float(np.hypot(*grid.plane.to_xy(*section.landfall)))) > 1e6:
+            raise InputError(
+                f"costs.landfall lies {distance / 1000:,.0f} km from the grid. Give it as"
+                " [longitude, latitude]."
+            )
+    if shore is None:
+        warn(
+            "no-cost",
+            "there is no TDI, for the cable has no shore to reach.",
+            "Give constraints.coast or costs.landfall.",
+        )
+        return None
+    if assumed := [key for key in ("foundation", "cable") if getattr(section, key) is None]:
+        caveat(
+            "illustrative-costs",
+            f"the TDI rests on illustrative {' and '.join(assumed)} costs, not real ones.",
+            "Give your own under [costs].",
+        )
+    seabed = _raster(section.seabed, grid) if section.seabed else None
+    return Costs(
+        grid.plane,
+        constraints.depth,
+        shore,
+        section.foundation or ILLUSTRATIVE_FOUNDATION,
+        ILLUSTRATIVE_CABLE if section.cable is None else section.cable,
+        section.turbines,
+        seabed,
+        section.seabed_factors,
+        bool(assumed),
+    )

@@ -1,0 +1,212 @@
+"""From a scenario file and overrides to a checked scenario."""
+
+import copy
+import os
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from resourcemap.core.diagnostics import InputError, require_type, some, suggestion
+from resourcemap.io.paths import PathLike, one_file
+from resourcemap.io.results.stored import require_version
+from resourcemap.io.tables.text import read_toml
+from resourcemap.scenario.schema import Scenario
+
+ScenarioLike = Scenario | PathLike | dict[str, Any]
+Model = TypeVar("Model", bound=BaseModel)
+
+# Overriding one of a pair stands in for the other.
+_RIVALS = {
+    "model.runs": "templates",
+    "model.templates": "runs",
+    "turbine.file": "rated_power",
+    "turbine.rated_power": "file",
+}
+
+
+def load_scenario(
+    file: PathLike | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Read and check a scenario.
+
+    Parameters
+    ----------
+    file : path or dict
+        A TOML file, whose paths are relative to it; or the same keys as a dict, whose paths are
+        relative to the working folder.
+    overrides : dict, optional
+        Values for dotted keys. None removes a key.
+
+    Returns
+    -------
+    Scenario
+        For `run`, `sweep` and `validate`.
+
+    Examples
+    --------
+    >>> rm.load_scenario("study/scenarios/block-island.toml", {"heights": 120}).heights
+    [120.0]
+    """
+    require_type("the scenario", file, str | os.PathLike | dict, "a path or a dict")
+    require_type("overrides", overrides or {}, Mapping, "a dict of dotted keys")
+    if isinstance(file, Mapping):
+        path, document = Path("scenario"), copy.deepcopy(dict(file))
+    else:
+        path, document = (path := one_file(file)), read_toml(path)
+    require_version(path, document.get("format_version", 1))
+    return _scenario(path, {"name": path.stem} | document, overrides or {})
+
+
+def as_scenario(given: ScenarioLike) -> Scenario:
+    wanted = "a path, a dict, or what load_scenario returns"
+    require_type("the scenario", given, Scenario | str | os.PathLike | dict, wanted)
+    return given if isinstance(given, Scenario) else load_scenario(given)
+
+
+def changed(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    return _scenario(scenario.path, scenario.model_dump(exclude_unset=True), overrides)
+
+
+def _scenario(path: Path, document: dict[str, Any], overrides: Mapping[str, Any]) -> Scenario:
+    for key, value in overrides.items():
+        _override(path, document, key, copy.deepcopy(value))
+    context = {
+        "folder": path.absolute().parent,
+        "overridden": set(_texts(list(overrides.values()))),
+    }
+    scenario = validated(Scenario, path, document, context)
+    scenario._path = path
+    return scenario
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping | list | tuple):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(each)
+    else:
+        yield str(value)
+
+
+def _override(path: Path, document: dict[str, Any], key: str, value: Any) -> None:
+    *parents, last = key.split(".")
+    node: Any = document
+    try:
+        for part in parents:
+            node = node[int(part)] if isinstance(node, list) else node.setdefault(part, {})
+        index = int(last) if isinstance(node, list) else last
+        if value is None and (isinstance(node, list) or index in node or parents == ["points"]):
+            del node[index]
+        else:
+            node[index] = value
+        if key in _RIVALS and value is not None:
+            node.pop(_RIVALS[key], None)
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise InputError(
+            f"{path}: cannot set {key}, for the scenario has no such place. Write keys as "
+            "model.tolerance, and count the entries of a list from 0, as in sites.0.name."
+        ) from None
+
+
+def validated(
+    schema: type[Model], path: Path, document: Any, context: dict[str, Any] | None = None
+) -> Model:
+    """`document` as `schema`, or one message that lists its faults."""
+    try:
+        return schema.model_validate(document, context=context)
+    except ValidationError as error:
+        faults: dict[str, str] = {}
+        # A misspelt key comes first: it is often why another is missing.
+        for fault in sorted(
+            error.errors(),
+            key=lambda fault: (fault["type"] != "extra_forbidden", fault["type"] != "value_error"),
+        ):
+            place, table = _locate(schema, document, fault["loc"], fault["type"] == "missing")
+            if not any(place.startswith(other) or other.startswith(place) for other in faults):
+                faults[place] = _explain(fault, place, table)
+        raise InputError(f"{path}: " + " ".join(list(faults.values())[:6])) from None
+
+
+def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in typing.get_args(annotation):
+        yield from _tables_in(inner)
+
+
+def _locate(
+    schema: type[BaseModel], document: Any, location: tuple[int | str, ...], missing: bool
+) -> tuple[str, type[BaseModel]]:
+    """The dotted key, without the steps that only name a branch of a union, and its table."""
+    parts, node, table, inner = [], document, schema, schema
+    for number, part in enumerate(location):
+        present = (
+            part in node
+            if isinstance(node, dict)
+            else isinstance(node, list | tuple) and isinstance(part, int) and part < len(node)
+        )
+        if present or (missing and number == len(location) - 1 and isinstance(part, str)):
+            parts.append(str(part))
+            node, table = node[part] if present else None, inner
+            if part in table.model_fields:
+                inner = next(_tables_in(table.model_fields[str(part)].annotation), table)
+    return ".".join(parts), table
+
+
+def _explain(fault: Any, place: str, table: type[BaseModel]) -> str:
+    key = place.rpartition(".")[2]
+    if fault["type"] == "extra_forbidden":
+        homes = [
+            f"[{name}]"
+            for name, field in Scenario.model_fields.items()
+            if any(key in t.model_fields for t in _tables_in(field.annotation))
+        ]
+        homes += ["the top of the file"] if key in Scenario.model_fields else []
+        mend = suggestion(key, table.model_fields)
+        if homes and not mend.startswith("Did") and table.__module__ == Scenario.__module__:
+            mend = f"It belongs in {some(homes)}."
+        return f"{place} is not a known key. {mend}"
+    if fault["type"] == "missing":
+        return (
+            f"{place} is missing. Add it."
+            if not isinstance(fault["input"], list | tuple)
+            else f"{place} has too few values. Complete it."
+        )
+    if fault["type"] == "value_error":
+        cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
+        return f"{place}: " * bool(place) + cause + "." * (cause[-1] != "?")
+    return (
+        f"{place}: {fault['msg'][0].lower()}{fault['msg'][1:]}, and is"
+        f" {str(fault['input'])[:60]!r}. Correct it."
+    )
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML where it is that, `none`, else plain text."""
+    if text.strip().lower() == "none":
+        return None
+    for spelling in (text, f"[{text}]"):
+        try:
+            value = tomllib.loads(f"value = {spelling}")["value"]
+        except (ValueError, RecursionError):
+            continue
+        return value if text.strip() else text
+    if text.startswith("[") and text.endswith("]"):  # a list whose quotes the shell took away
+        return [parse_value(item) for item in split_values(text[1:-1])]
+    return text
+
+
+def split_values(text: str) -> list[str]:
+    """`a,[b,c]` as `a` and `[b,c]`."""
+    values, depth = [""], 0
+    for token in re.findall(r"\"[^\"]*\"|'[^']*'|.", text, re.S):
+        depth += (token in "[{") - (token in "]}")
+        if token == "," and not depth:
+            values.append("")
+        else:
+            values[-1] += token
+    return [value.strip() for value in values]

@@ -1,0 +1,52 @@
+"""A scenario with all its files opened: what the workflows take."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from resourcemap.climate.rose import Rose
+from resourcemap.climate.shear import Alpha
+from resourcemap.core.diagnostics import Remarks
+from resourcemap.farm.energy import WakeSettings
+from resourcemap.farm.turbine import Turbine
+from resourcemap.io.results.provenance import Provenance
+from resourcemap.siting.constraints import Constraints
+from resourcemap.siting.costs import Costs
+from resourcemap.siting.measures import Measure
+from resourcemap.siting.search import Search
+from resourcemap.siting.sites import Site
+from resourcemap.siting.uncertainty import Uncertainties
+from resourcemap.templates.resource import AirDensity
+from resourcemap.templates.specification import TemplateSpec
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """A placed rose, with the templates that it is to weigh."""
+
+    rose: Rose
+    alpha: Alpha | None
+    """Measured shear, in place of the model's."""
+    spec: TemplateSpec
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """It holds no path to open and no key to look up. The model's winds are still unread."""
+
+    source: Provenance
+    climate: Climate
+    caveat: str
+    air_density: AirDensity
+    turbine: Turbine | None
+    wakes: WakeSettings
+    losses: Mapping[str, float]
+    constraints: Constraints
+    costs: Costs | None
+    points: Mapping[str, tuple[float, float]]
+    sites: Sequence[Site]
+    search: Search | None
+    rank_by: Measure | None
+    uncertainties: Uncertainties
+    alternatives: Sequence[Climate] = ()
+    remarks: Remarks = field(default_factory=Remarks)
+    """What was said of its inputs."""

@@ -1,0 +1,91 @@
+"""From a scenario to a `Project`: the one place where a study's inputs are opened."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from resourcemap.core.diagnostics import InputError, error_context, listening, note
+from resourcemap.core.reuse import reused, reusing
+from resourcemap.farm.energy import WakeSettings
+from resourcemap.io.paths import expand
+from resourcemap.io.results.provenance import Provenance
+from resourcemap.io.results.tables import jsonable
+from resourcemap.io.stations.formats import Source
+from resourcemap.scenario.climates import given_climate, other_climate, own_climate, turbine_of
+from resourcemap.scenario.idle_keys import warn_of_idle_keys
+from resourcemap.scenario.layers import constraints_of, costs_of
+from resourcemap.scenario.places import points_of, search_of, sites_of
+from resourcemap.scenario.project import Climate, Project
+from resourcemap.scenario.schema import Scenario
+from resourcemap.siting.measures import MEASURES
+from resourcemap.siting.uncertainty import Uncertainties
+
+
+def resolve(scenario: Scenario, rose: Source | None = None) -> Project:
+    """With its `[[roses]]`. A `rose` stands in for `rose.files`."""
+    with reusing(), listening() as remarks, error_context(scenario.path):
+        climate = own_climate(scenario) if rose is None else given_climate(scenario, rose)
+        if rose is not None:
+            note(f"{climate.rose.name} was given in Python, in place of the scenario's rose.files.")
+        others = [other.model_dump(exclude_unset=True) for other in scenario.roses]
+        alternatives = [other_climate(scenario, own) for own in others]
+        return replace(project_of(scenario, climate), alternatives=alternatives, remarks=remarks)
+
+
+def project_of(scenario: Scenario, climate: Climate) -> Project:
+    """Each part is `reused`, so a variant of a scenario opens only what it changes."""
+    warn_of_idle_keys(scenario)
+    constraints = constraints_of(scenario.constraints, climate.spec.model)
+    points = points_of(scenario.points, constraints)
+    wakes = scenario.wakes
+    return Project(
+        source=provenance_of(scenario),
+        climate=climate,
+        caveat=scenario.caveat,
+        air_density=scenario.air_density,
+        turbine=turbine_of(scenario.turbine),
+        wakes=WakeSettings(
+            tuple(dict.fromkeys(wakes.models)), wakes.turbulence, wakes.rotor, wakes.constants
+        ),
+        losses=scenario.losses,
+        constraints=constraints,
+        points=points,
+        sites=sites_of(scenario.sites, points, constraints),
+        search=search_of(scenario.search, constraints),
+        costs=costs_of(scenario.costs, constraints),
+        rank_by=MEASURES.get(scenario.rank_by or ""),
+        uncertainties=Uncertainties(**scenario.uncertainty.model_dump()),
+    )
+
+
+@reused
+def provenance_of(scenario: Scenario) -> Provenance:
+    given = scenario.model_dump(exclude_unset=True, exclude_none=True)
+    toml = tomli_w.dumps(jsonable(given, finite=False))
+    return Provenance(
+        scenario.name, scenario.path, scenario.model_dump(), toml, _input_files(scenario)
+    )
+
+
+def _input_files(scenario: Scenario) -> list[Path]:
+    """Every file that the scenario names, and the scenario itself."""
+
+    def paths(value: Any, key: str) -> Iterator[str]:
+        if isinstance(value, dict):
+            for name, each in value.items():
+                yield from paths(each, key if key == "runs" else name)
+        elif isinstance(value, list):
+            for each in value:
+                yield from paths(each, key)
+        elif isinstance(value, str) and key in ("file", "files", "runs", "templates", "alpha"):
+            yield value
+
+    files = [scenario.path.absolute()]
+    for path in paths(scenario.model_dump(), ""):
+        with suppress(InputError):  # a command may not need it
+            files += expand(path)
+    return [file for file in dict.fromkeys(files) if file.is_file()]

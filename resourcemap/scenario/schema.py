@@ -1,0 +1,319 @@
+"""The keys of a scenario file. `docs/scenario.md` says what each means."""
+
+import re
+from collections import Counter
+from collections.abc import Sized
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    model_validator,
+)
+
+from resourcemap.core.diagnostics import suggestion
+from resourcemap.core.display import Displayed
+from resourcemap.farm.energy import PAPER_MODELS
+from resourcemap.io.paths import matches
+from resourcemap.io.tables.text import BACKSLASH_MEND
+from resourcemap.siting.measures import MEASURES
+from resourcemap.siting.uncertainty import Uncertainties
+
+MOST_SITES = 5000
+
+
+def _resolved(text: str, info: ValidationInfo) -> str:
+    """An absolute path. One from an override may also be relative to the working folder."""
+    if re.search(r"[\x00-\x1f]", text):
+        raise ValueError(f"the path {text!r} holds a control character. {BACKSLASH_MEND}")
+    context = info.context or {}
+    folders = [
+        context.get("folder", Path.cwd()),
+        *([Path.cwd()] if text in context.get("overridden", ()) else []),
+    ]
+    spellings = [
+        Path(spelling).expanduser() for spelling in (text, text.strip().replace("\\", "/"))
+    ]
+    choices = [(folder, path) for folder in folders for path in spellings]
+    found = (folder / path for folder, path in choices if matches(folder / path))
+    path = next(found, folders[0] / spellings[1])
+    return str(path.parent.resolve() / path.name if path.name != ".." else path.resolve())
+
+
+def _as_list(value: Any) -> Any:
+    return (
+        list(value)
+        if isinstance(value, list | tuple | range)
+        else value.tolist()
+        if hasattr(value, "tolist") and value.ndim
+        else [value]
+    )
+
+
+def _as_text(value: Any) -> Any:
+    """Paths, dates and numbers, where TOML or Python gives them for text."""
+    if isinstance(value, dict | list | bool) or value is None:
+        return value
+    if isinstance(value, Sized | Displayed) and not isinstance(value, str):
+        raise ValueError(
+            f"should be text or a path, and is of type {type(value).__name__}. Give a rose to run"
+            " or sweep, and a Dataset to open_model"
+        )
+    return value.isoformat() if hasattr(value, "isoformat") else str(value)
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _measure(key: str) -> str:
+    if key not in MEASURES:
+        raise ValueError(f"there is no measure {key!r}. {suggestion(key, MEASURES)}")
+    return key
+
+
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if not 0 <= pair[0] < pair[1]:
+        raise ValueError("should be [least, most] in metres, neither negative")
+    return pair
+
+
+Listed = BeforeValidator(_as_list)
+Text = Annotated[str, BeforeValidator(_as_text)]
+Name = Annotated[Text, Field(min_length=1, max_length=200)]
+File = Annotated[Text, Field(min_length=1), AfterValidator(_resolved)]
+Files = Annotated[list[File], Listed, Field(min_length=1)]
+Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Percent = Annotated[Number, Field(ge=0, lt=100)]
+Longitude = Annotated[Number, Field(ge=-360, le=360)]
+Latitude = Annotated[Number, Field(ge=-180, le=180)]  # wide, so that a swapped pair is told as one
+Place = tuple[Longitude, Latitude]
+Range = Annotated[tuple[float, float], AfterValidator(_rising)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    def one_of(self, *keys: str) -> None:
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise ValueError(f"needs exactly one of {', '.join(keys)}")
+
+
+class Layer(Keys):
+    """A GIS file, which may be given as its path alone."""
+
+    file: File
+    crs: Text | None = None
+    layer: Text | None = None
+    where: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | Path) else value
+
+
+class Exclusion(Layer):
+    buffer: Annotated[NotNegative, Field(le=100_000)] = 0
+    classes: Annotated[list[int], Listed] | None = None
+
+
+class ModelSection(Keys):
+    runs: Files | dict[Text, Files] | None = None
+    templates: File | None = None
+    sectors: Annotated[int, Field(ge=1, le=360)] = 8
+    tolerance: Annotated[Positive, Field(le=180)] | None = None
+    scaling: Literal["linear", "moments"] = "linear"
+    turning: bool = False
+    grid: int | None = None
+    spin_up: NotNegative = 0
+    period: tuple[Text, Text] | None = None
+    box: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
+    variables: dict[Literal["u", "v", "speed", "direction", "density"], str] = {}
+    crs: Text | None = None
+    level: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.one_of("runs", "templates")
+        if self.runs == {}:
+            raise ValueError("names no run")
+        return self
+
+    def opening(self) -> dict[str, Any]:
+        """The options of `open_model`."""
+        return self.model_dump(
+            include={"grid", "spin_up", "period", "box", "variables", "crs", "level"}
+        )
+
+
+class RoseKeys(Keys):
+    files: Files | None = None
+    lon: Longitude | None = None
+    lat: Latitude | None = None
+    height: Positive | None = None
+    alpha: Number | list[Number] | File | None = Field(default=None, union_mode="left_to_right")
+    sectors: Annotated[int, Field(ge=1, le=720)] | None = None
+    season: str | None = None
+    months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Listed] | None = None
+    period: tuple[Text, Text] | None = None
+    calm: NotNegative = 0
+    bin_width: Positive | None = None
+    speed_column: Text | None = None
+    direction_column: Text | None = None
+    unit: str | None = None
+    sheet: Text | None = None
+    day_first: bool | None = None
+    weibull_k: Positive | None = None
+
+
+class RoseSection(RoseKeys):
+    name: Name | None = None
+
+
+class OtherRose(RoseKeys):
+    name: Name
+
+
+class OffshorePoint(Keys):
+    bearing: Number
+    distance: Annotated[Positive, Field(le=200_000)]
+    origin: Place | None = None
+
+
+class TurbineSection(Keys):
+    file: File | None = None
+    rated_power: Positive | None = None
+    diameter: Positive | None = None
+    hub_height: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> Self:
+        self.one_of("file", "rated_power")
+        return self
+
+
+class WakesSection(Keys):
+    models: Annotated[list[str], Listed, Field(min_length=1)] = list(PAPER_MODELS)
+    turbulence: Positive = 0.08
+    rotor: Literal["centre", "disc"] | None = None
+    constants: dict[str, dict[str, Positive]] = {}
+
+
+class SiteSection(Keys):
+    name: Name
+    layout: Layer | None = None
+    points: Annotated[list[Text | Place], Listed, Field(min_length=1)] | None = None
+    area: Layer | None = None
+    centre: Place | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        self.one_of("layout", "points", "area")
+        if self.centre and not self.layout:
+            raise ValueError("has a centre, which only a layout takes")
+        return self
+
+
+class ConstraintsSection(Keys):
+    coast: Layer | None = None
+    depth: Layer | None = None
+    depth_positive: Literal["down", "up"] | None = None
+    depth_range: Range | None = None
+    shore_distance: Range | None = None
+    within: Annotated[list[Layer], Listed] = []
+    exclude: Annotated[list[Exclusion], Listed] = []
+
+    @model_validator(mode="after")
+    def _range_has_depth(self) -> Self:
+        if self.depth_range and not self.depth:
+            raise ValueError("has a depth_range but no depth file")
+        return self
+
+
+class CostsSection(Keys):
+    foundation: Annotated[list[tuple[NotNegative, Positive]], Field(min_length=2)] | None = None
+    cable: NotNegative | None = None
+    landfall: Place | None = None
+    turbines: Annotated[int, Field(ge=1)] = 8
+    seabed: Layer | None = None
+    seabed_factors: dict[int, Positive] = {}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if bool(self.seabed) != bool(self.seabed_factors):
+            raise ValueError("needs seabed and seabed_factors together")
+        if self.foundation and any(a[0] >= b[0] for a, b in pairwise(self.foundation)):
+            raise ValueError("needs the depths of its foundation table in rising order")
+        return self
+
+
+class SearchSection(Keys):
+    layout: Layer
+    count: Annotated[int, Field(ge=0, le=100)] = 3
+    angle_step: Annotated[int, Field(ge=1, le=360)] = 10
+
+
+class UncertaintySection(Keys):
+    year_to_year: Annotated[NotNegative, Field(le=20)] | None = None
+    record_years: NotNegative | None = None
+    alpha: Annotated[NotNegative, Field(le=0.1)] = Uncertainties.alpha
+    template: Annotated[NotNegative, Field(le=20)] = Uncertainties.template
+    wake: Percent = Uncertainties.wake
+    years: Annotated[int, Field(ge=1, le=100)] = Uncertainties.years
+    draws: Annotated[int, Field(ge=100, le=200_000)] = Uncertainties.draws
+    seed: Annotated[int, Field(ge=0)] = Uncertainties.seed
+
+
+class Scenario(Keys):
+    """A checked scenario, with absolute paths. `load_scenario` makes one."""
+
+    format_version: Literal[1, 2] = 2
+    name: Name
+    caveat: str = ""
+    heights: Annotated[list[Positive], Listed, Field(min_length=1, max_length=20)] | None = None
+    air_density: Annotated[Number, Field(ge=0.5, le=1.6)] | Literal["model"] = 1.225
+    rank_by: Annotated[str, AfterValidator(_measure)] | None = None
+    model: ModelSection
+    rose: RoseSection = RoseSection()
+    roses: list[OtherRose] = []
+    points: dict[Name, Place | OffshorePoint] = {}
+    turbine: TurbineSection | None = None
+    wakes: WakesSection = WakesSection()
+    losses: dict[str, Percent] = {}
+    sites: Annotated[list[SiteSection], Field(max_length=MOST_SITES)] = []
+    constraints: ConstraintsSection = ConstraintsSection()
+    costs: CostsSection = CostsSection()
+    search: SearchSection | None = None
+    uncertainty: UncertaintySection = UncertaintySection()
+
+    _path: Path = PrivateAttr(Path("scenario"))
+
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for kind, names in (
+            ("sites", [site.name for site in self.sites]),
+            ("roses", [rose.name for rose in self.roses]),
+        ):
+            if twice := next((name for name, n in Counter(names).items() if n > 1), None):
+                raise ValueError(f"two [[{kind}]] are named {twice!r}. Rename one")
+        if (self.rank_by == "tdi" or self.costs.model_fields_set) and not self.constraints.depth:
+            raise ValueError(
+                "the Technology Development Index needs depths. Give constraints.depth"
+            )
+        return self

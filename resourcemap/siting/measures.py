@@ -1,0 +1,103 @@
+"""What sites can be ranked by. A new measure is one subclass, and one entry in `MEASURES`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from resourcemap.core.compass import Array
+from resourcemap.core.grid import bilinear
+from resourcemap.siting.assessment import Assessment, Assessor
+from resourcemap.siting.search import Placements
+
+
+class Measure:
+    """Power density, which every site has. Each other measure replaces what differs."""
+
+    key, title, unit = "power_density", "power density", "W/m²"
+    """`key` is its name in a scenario and in `summary.json`."""
+    column = "power_density"
+    """The column of the sites' table that stands for it when cases are compared."""
+    of_energy = False
+    """Whether its uncertainty is that of net energy, or else of power density."""
+    exponent = 1
+    """It goes as that quantity to this power: -1 for a cost, of which less is better."""
+
+    def of(self, site: Assessment) -> float | None:
+        """A site's value, or None if it has none."""
+        return site.power_density
+
+    def fair_to(self, sites: Sequence[Assessment]) -> tuple["Measure", str]:
+        """This measure, or the nearest that suits all these sites, and why it is that one."""
+        return self, "the scenario asks for it"
+
+    def can_search(self, assessor: Assessor) -> bool:
+        return True
+
+    def of_placements(self, assessor: Assessor, placements: Placements) -> Array:
+        """For the search: its value, or any that goes with it, by (centre, angle)."""
+        return placements.summed(assessor.power_density[:, None])
+
+    def merit(self, values: Array) -> Array:
+        """Values turned so that more is better, and none is the worst."""
+        return np.nan_to_num(self.exponent * values, nan=-np.inf, neginf=-np.inf)
+
+
+class NetEnergy(Measure):
+    key, title, unit = "net_energy", "net energy", "GWh a year"
+    column, of_energy = "net_energy", True
+
+    def of(self, site: Assessment) -> float | None:
+        return site.energy.farm_net if site.energy else None
+
+    def fair_to(self, sites: Sequence[Assessment]) -> tuple[Measure, str]:
+        if not any(each.energy for each in sites):
+            return POWER_DENSITY, "no site has both a layout and a turbine"
+        if not all(each.energy for each in sites):
+            return POWER_DENSITY, "some sites have no layout, and so no net energy"
+        if len({len(each.site.lon) for each in sites}) > 1:
+            return NetEnergyPerTurbine(), "the layouts differ in size"
+        return self, "every site is a layout of the same size"
+
+    def can_search(self, assessor: Assessor) -> bool:
+        return assessor.wake_layer is not None
+
+    def of_placements(self, assessor: Assessor, placements: Placements) -> Array:
+        assert assessor.wake_layer is not None
+        return placements.summed(assessor.wake_layer.net_of_one)
+
+
+class NetEnergyPerTurbine(NetEnergy):
+    key, title = "net_energy_per_turbine", "net energy per turbine"
+    column = "power_density"
+
+    def of(self, site: Assessment) -> float | None:
+        return site.energy.farm_net / len(site.site.lon) if site.energy else None
+
+
+class TechnologyDevelopmentIndex(Measure):
+    key, title, unit = "tdi", "Technology Development Index", ""
+    column, exponent = "tdi", -1
+
+    def of(self, site: Assessment) -> float | None:
+        return site.tdi
+
+    def fair_to(self, sites: Sequence[Assessment]) -> tuple[Measure, str]:
+        if all(each.tdi is None for each in sites):
+            return POWER_DENSITY, "no site has a TDI"
+        return super().fair_to(sites)
+
+    def can_search(self, assessor: Assessor) -> bool:
+        return assessor.costs is not None
+
+    def of_placements(self, assessor: Assessor, placements: Placements) -> Array:
+        costs, grid = assessor.costs, placements.grid
+        assert costs is not None
+        power = assessor.power_density.reshape(grid.shape)
+        return placements.summed_finely(
+            lambda lon, lat: costs.at(lon, lat) / bilinear(power, *grid.locate(lon, lat))
+        )
+
+
+POWER_DENSITY, NET_ENERGY = Measure(), NetEnergy()
+MEASURES = {each.key: each for each in (NET_ENERGY, POWER_DENSITY, TechnologyDevelopmentIndex())}
+"""Those that `rank_by` can ask for."""

@@ -1,1 +1,0 @@
-"""The scenario schema, and the steps of each study in order."""

@@ -1,0 +1,43 @@
+"""What a study needs built, so that cases with equal needs share their templates."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from resourcemap.core.diagnostics import listening, progress
+from resourcemap.templates.builder import TemplateSettings, build_many
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Winds
+
+
+@dataclass(frozen=True)
+class TemplateSpec:
+    model: Winds | Templates
+    settings: TemplateSettings
+    density: bool = False
+    alpha: float | None = None
+    """The shear exponent, for a model with one level."""
+
+
+def build(specs: Iterable[TemplateSpec]) -> dict[TemplateSpec, Templates]:
+    """Each one's templates. A model is read once for all that differ only in their settings."""
+    passes: dict[tuple[Any, bool, float | None], list[TemplateSpec]] = {}
+    for spec in dict.fromkeys(specs):
+        passes.setdefault((spec.model, spec.density, spec.alpha), []).append(spec)
+    built: dict[TemplateSpec, Templates] = {}
+    for (model, density, alpha), alike in passes.items():
+        settings = [spec.settings for spec in alike]
+        if isinstance(model, Templates):
+            made = [
+                replace(model, map_heights=s.heights, scaling=s.scaling, turning=s.turning)
+                for s in settings
+            ]
+        else:
+            files = len(model.files)
+            progress(
+                f"Reading {len(model.times):,} model steps from {files:,} file{'s' * (files > 1)}"
+            )
+            with listening(quiet=True):  # it was all said as each case was resolved
+                made = build_many(model, settings, density, alpha)
+        built |= zip(alike, made, strict=True)
+    return built

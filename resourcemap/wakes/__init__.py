@@ -1,1 +1,0 @@
-"""Turbines, deficit models and the farm solver."""

@@ -1,0 +1,248 @@
+"""A finished run, as files for other wind tools."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+
+from resourcemap.climate.rose import check_sectors
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, error_context, note, some, suggestion, warn
+from resourcemap.core.grid import WGS84, Grid, bilinear, transform
+from resourcemap.io.results import exchange
+from resourcemap.io.results.exchange import Climates
+from resourcemap.io.results.journal import recover
+from resourcemap.io.results.staging import atomically
+from resourcemap.io.results.stored import open_rose, open_summary, open_templates
+from resourcemap.templates.resource import WindResource
+
+FORMATS = ("wrg", "rsf", "tab", "windio")
+MOST_NODES = 4_000_000
+_NODES_AT_ONCE = 20_000
+_RUN_FILES = ("summary.json", "templates.nc", "rose.nc", "maps.nc")
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    """What to export. Each format uses the fields that apply to it."""
+
+    format: str
+    height: float | None = None
+    sectors: int = 12
+    cell: int | None = None
+    site: str | None = None
+    point: str | None = None
+    lon: float | None = None
+    lat: float | None = None
+
+
+def export(folder: Path, wanted: ExportRequest, target: Path) -> list[Path]:
+    """Write `target`, and for .wrg and .rsf a .prj beside it. Returns the files written."""
+    _check(wanted)
+    summary, resource = _reopened(folder)
+    turbine = summary["turbine"] if wanted.format == "rsf" else None
+    height = wanted.height or (turbine["hub_height"] if turbine else summary["heights"][0])
+    with error_context(folder):
+        resource.templates.level(height)
+        grid, crs = resource.templates.grid, _utm(resource.templates.grid)
+        if wanted.format == "wrg":
+            x, y, lon, lat = _square_grid(grid, crs, wanted.cell)
+            text = exchange.wrg_text(
+                x,
+                y,
+                _ground(resource, lon, lat),
+                _climates(resource, lon, lat, height, wanted.sectors),
+            )
+        elif wanted.format == "rsf":
+            lon, lat = _turbines(summary, wanted.site)
+            x, y = transform(Transformer.from_crs(WGS84, crs, always_xy=True), lon, lat)
+            names = [f"T{number}" for number in range(1, len(lon) + 1)]
+            text = exchange.rsf_text(
+                names,
+                x,
+                y,
+                _ground(resource, lon, lat),
+                _climates(resource, lon, lat, height, wanted.sectors),
+            )
+        else:
+            text = _at_point(summary, resource, wanted, height)
+    if resource.templates.caveat:
+        warn("caveat", resource.templates.caveat)
+    files = {target: text}
+    if wanted.format in ("wrg", "rsf"):
+        files[target.with_suffix(".prj")] = crs.to_wkt("WKT1_ESRI")
+        note(
+            f"x and y are in {crs.name} (EPSG:{crs.to_epsg()}), and the sectors are from true"
+            " north."
+        )
+        _require_free(target.with_suffix(".prj"), target, files[target.with_suffix(".prj")])
+    for path, content in files.items():
+        with atomically(path, [folder / name for name in _RUN_FILES]) as part:
+            part.write_text(content, "utf-8")
+    return list(files)
+
+
+def _check(wanted: ExportRequest) -> None:
+    if wanted.format not in FORMATS:
+        raise InputError(
+            f"there is no format {wanted.format!r}. {suggestion(wanted.format, FORMATS)}"
+        )
+    check_sectors(wanted.sectors)
+    takes = {"wrg": {"cell"}, "rsf": {"site"}}.get(wanted.format, {"point", "lon", "lat"})
+    if extra := [
+        f"--{key}"
+        for key in ("cell", "site", "point", "lon", "lat")
+        if getattr(wanted, key) is not None and key not in takes
+    ]:
+        raise InputError(
+            f"{some(extra)} does not apply to the format {wanted.format}. Leave it out."
+        )
+    if (wanted.lon is None) != (wanted.lat is None) or (wanted.point and wanted.lon is not None):
+        raise InputError("give either --point, or both --lon and --lat.")
+
+
+def _require_free(prj: Path, target: Path, content: str) -> None:
+    """A .prj of that name may be a shapefile's."""
+    if prj == target or (
+        prj.exists() and not target.exists() and prj.read_bytes() != content.encode()
+    ):
+        raise InputError(
+            f"{prj}: belongs to another file, and the export's own would replace it. Choose another"
+            " name with -o."
+        )
+
+
+def _reopened(folder: Path) -> tuple[dict[str, Any], WindResource]:
+    recover(folder)
+    summary = open_summary(folder / "summary.json")
+    method = summary["method"]
+    stored = open_templates(folder / "templates.nc")
+    templates = replace(
+        stored,
+        scaling=method["scaling"],
+        turning=method["turning"],
+        map_heights=tuple(summary["heights"]),
+    )
+    return summary, WindResource(
+        templates,
+        open_rose(folder / "rose.nc"),
+        summary["rose"]["alpha"],
+        summary["scenario"]["air_density"],
+    )
+
+
+def _utm(grid: Grid) -> CRS:
+    return CRS.from_epsg(
+        (32601 if grid.plane.lat >= 0 else 32701) + int((grid.plane.lon + 180) % 360 // 6)
+    )
+
+
+def _square_grid(grid: Grid, crs: CRS, cell: int | None) -> tuple[Array, Array, Array, Array]:
+    """The axes of a square grid that lies wholly on the model's, and its nodes in degrees."""
+    to_utm = Transformer.from_crs(WGS84, crs, always_xy=True)
+    east, north = transform(to_utm, grid.lon, grid.lat)
+    step = cell or max(
+        1, round(float(f"{min(*grid.spacing, min(np.ptp(east), np.ptp(north)) / 8):.2g}"))
+    )
+    if not np.isfinite(east + north).all() or np.ptp(east) > 1.5e6:
+        raise InputError(
+            "the grid is too wide for one metric projection. Run it again with model.box."
+        )
+    if np.ptp(east) * np.ptp(north) / step**2 > MOST_NODES:
+        raise InputError(
+            f"a cell of {step} m makes more than the limit of {MOST_NODES:,} nodes. Give a larger"
+            " --cell."
+        )
+    x, y = (
+        np.arange(np.ceil(axis.min() / step), axis.max() // step + 1) * step
+        for axis in (east, north)
+    )
+    lon, lat = transform(to_utm, x, y[:, None], "INVERSE")
+    off = ~grid.holds(*grid.locate(lon, lat))
+    while off.any() and min(off.shape) >= 2:
+        edge = int(np.argmax([off[0].mean(), off[-1].mean(), off[:, 0].mean(), off[:, -1].mean()]))
+        rows, columns = (
+            slice(int(edge == 0), len(y) - (edge == 1)),
+            slice(int(edge == 2), len(x) - (edge == 3)),
+        )
+        x, y, lon, lat, off = (
+            x[columns],
+            y[rows],
+            lon[rows, columns],
+            lat[rows, columns],
+            off[rows, columns],
+        )
+    if min(off.shape) < 2:
+        raise InputError(
+            f"a cell of {step} m leaves fewer than 2 x 2 nodes on the grid. Give a smaller --cell."
+        )
+    return x, y, lon.ravel(), lat.ravel()
+
+
+def _ground(resource: WindResource, lon: Array, lat: Array) -> Array:
+    terrain = resource.templates.terrain
+    return (
+        np.zeros(len(lon))
+        if terrain is None
+        else bilinear(terrain, *resource.templates.grid.locate(lon, lat))
+    )
+
+
+def _climates(
+    resource: WindResource, lon: Array, lat: Array, height: float, sectors: int
+) -> Climates:
+    parts = []
+    for start in range(0, len(lon), _NODES_AT_ONCE):
+        local = resource.at(
+            lon[start : start + _NODES_AT_ONCE], lat[start : start + _NODES_AT_ONCE], height
+        )
+        frequency, mean, mean_cube = local.by_sector(sectors, resource.rose)
+        parts.append((mean, mean_cube, local.power_density))
+    return Climates(
+        height, frequency, *(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True))
+    )
+
+
+def _turbines(summary: dict[str, Any], name: str | None) -> tuple[Array, Array]:
+    layouts = {site["name"]: site["turbines"] for site in summary["sites"] if site["turbines"]}
+    if not layouts:
+        raise InputError(
+            "the run has no site with a layout, so no turbines for a .rsf. Add one, or export a"
+            " .wrg."
+        )
+    if name is None:
+        name = next(iter(layouts))
+        note(f"the best site with a layout, {name}, is exported. --site chooses another.")
+    if name not in layouts:
+        raise InputError(f"the run has no layout site {name!r}. {suggestion(name, layouts)}")
+    lon, lat = np.array(layouts[name]).T
+    return lon, lat
+
+
+def _at_point(
+    summary: dict[str, Any], resource: WindResource, wanted: ExportRequest, height: float
+) -> str:
+    points = {point["name"]: (point["lon"], point["lat"]) for point in summary["points"]}
+    if wanted.point is not None:
+        if wanted.point not in points:
+            raise InputError(
+                f"the run has no point {wanted.point!r}. {suggestion(wanted.point, points)}"
+            )
+        lon, lat = points[wanted.point]
+    elif wanted.lon is not None:
+        lon, lat = wanted.lon, wanted.lat
+    else:
+        lon, lat = resource.rose.lon, resource.rose.lat
+        note(
+            "the wind at the reference point is exported. --point, or --lon and --lat, choose"
+            " another."
+        )
+    title = f"{summary['name']} at {lon:.5f}, {lat:.5f} and {height:g} m."
+    title = f"{title} {resource.templates.caveat}".strip()
+    if wanted.format == "windio":
+        climates = _climates(resource, np.array([lon]), np.array([lat]), height, wanted.sectors)
+        return exchange.windio_text(title, climates, summary["scenario"]["wakes"]["turbulence"])
+    rose = resource.at(lon, lat, height).rose_at(0, wanted.sectors, 1.0, resource.rose)
+    return exchange.tab_text(replace(rose, lon=lon, lat=lat, height=height), title)

@@ -1,0 +1,72 @@
+"""The whole study: from a project to maps, points and a ranking."""
+
+from collections.abc import Sequence
+
+from resourcemap.core.diagnostics import progress
+from resourcemap.io.stations.formats import Source
+from resourcemap.report.results import Findings, Study
+from resourcemap.scenario.loader import ScenarioLike, as_scenario
+from resourcemap.scenario.project import Project
+from resourcemap.scenario.resolver import resolve
+from resourcemap.siting.assessment import Assessor
+from resourcemap.siting.ranking import find_sites, rank
+from resourcemap.siting.sites import Site
+from resourcemap.templates.specification import build
+from resourcemap.templates.templates import Templates
+from resourcemap.workflows.maps import maps_of
+from resourcemap.workflows.resource import assessor_for, working_on
+
+
+def run(scenario: ScenarioLike, rose: Source | None = None) -> Study:
+    """Map the wind and rank the sites. Nothing is written until `Study.write`.
+
+    Parameters
+    ----------
+    scenario : path, dict or Scenario
+    rose : Rose, pandas.DataFrame or path, optional
+        In place of the scenario's `rose.files`. It keeps the height that it states, and its place
+        if that is on the grid; otherwise it takes the scenario's.
+
+    Returns
+    -------
+    Study
+
+    References
+    ----------
+    Spaulding et al. 2010, on the wind resource around Block Island.
+
+    Examples
+    --------
+    >>> rm.run("study/scenarios/block-island-paper.toml").sites["name"].tolist()
+    ['S', 'SW', 'SE']
+    """
+    return run_project(resolve(as_scenario(scenario), rose))
+
+
+def run_project(project: Project) -> Study:
+    with working_on(project) as remarks:
+        climates = [project.climate, *project.alternatives]
+        built = build(climate.spec for climate in climates)
+        progress("Weighing the templates")
+        own, *others = (assessor_for(project, each, built[each.spec]) for each in climates)
+        if project.search:
+            progress("Searching for sites")
+        found = find_sites(own, project.rank_by, {site.name for site in project.sites})
+        findings = findings_of(project, own, found, explain=True)
+        alternatives = [findings_of(project, other, found) for other in others]
+        return Study(remarks, project.source, maps_of(own), findings, alternatives)
+
+
+def findings_of(
+    project: Project, assessor: Assessor, found: Sequence[Site], explain: bool = False
+) -> Findings:
+    sites = [*project.sites, *found]
+    ranking = rank(assessor, sites, project.rank_by, project.uncertainties, explain)
+    return Findings(assessor, assessor.points(project.points), ranking)
+
+
+def templates_of(project: Project) -> Templates:
+    """Those of its own rose, checked against that rose."""
+    with working_on(project):
+        (templates,) = build([project.climate.spec]).values()
+        return assessor_for(project, project.climate, templates).resource.templates

@@ -1,1 +1,0 @@
-"""Results to netCDF, GeoTIFF, tables and other wind tools' files."""

@@ -1,0 +1,110 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import resourcemap as rm
+from checks import wakes
+from resourcemap.farm.turbine import Turbine
+from resourcemap.farm.wakes import deficits
+
+# Its power in kW is its speed in m/s, so that a farm's power shows the wind.
+PROBE = Turbine("probe", 100, 80, np.array([0.0, 50]), np.array([0.0, 50]), np.full(2, 0.75))
+
+
+def deficit(model, x, y=0.0, **options):
+    return 1 - rm.farm_power([0, x], [0, y], PROBE, [270], [10], model, **options)[1, 0, 0] / 10
+
+
+def test_jensen_by_hand():
+    assert deficit("jensen", 500) == pytest.approx(0.5 * (50 / 70) ** 2)
+    assert deficit("jensen", 500, constants={"k": 0.1}) == pytest.approx(0.5 / 4)
+    assert deficit("jensen", 500, constants={"roughness": 80 / np.e**5}) == pytest.approx(0.5 / 4)
+    assert deficit("jensen", 500, 121) == deficit("jensen", -500) == 0
+    assert 0 < deficit("jensen", 500, 80) < deficit("jensen", 500) / 2
+    assert deficit("jensen", 500, 80, rotor="centre") == 0
+
+
+@pytest.mark.parametrize("model", ["larsen", "ishihara"])
+def test_the_deficit_over_the_cross_plane_balances_the_thrust(model):
+    r = np.arange(1.0, 400, 2)
+    total = sum(deficit(model, 900, each) * 2 * np.pi * each * 2 for each in r)
+    assert total == pytest.approx(0.75 * np.pi * 50**2 / 2, rel=0.002)
+
+
+@pytest.mark.parametrize("model", ["larsen", "ishihara", "bastankhah"])
+def test_the_disc_mean_is_the_mean_of_the_centres(model):
+    turn, ring = np.arange(300) * 2.39996, 50 * np.sqrt((np.arange(300) + 0.5) / 300)
+    points = np.abs(40 + ring * np.exp(1j * turn))
+    mean = np.mean([deficit(model, 700, r, rotor="centre") for r in points])
+    assert deficit(model, 700, 40, rotor="disc") == pytest.approx(mean, rel=0.02)
+
+
+@given(st.integers(0, 999), st.sampled_from(list(deficits.MODELS)), st.floats(0, 360))
+def test_turning_the_farm_with_the_wind_changes_nothing(seed, model, angle):
+    random = np.random.default_rng(seed)
+    places = np.arange(12) // 4 * 500 + 500j * (np.arange(12) % 4) + random.uniform(0, 200, 12)
+    turned, order = places * np.exp(-1j * np.radians(angle)), random.permutation(12)
+    directions = random.uniform(0, 360, 5)
+    before = rm.farm_power(places.real, places.imag, PROBE, directions, [9], model)
+    after = rm.farm_power(
+        turned.real[order], turned.imag[order], PROBE, directions + angle, [9], model
+    )
+    assert after == pytest.approx(before[order], rel=1e-6)
+    assert (before <= 9 + 1e-9).all()
+
+
+def test_each_turbine_takes_its_own_free_speed():
+    power = rm.farm_power([0, 500], [0, 0], PROBE, [0, 270], [10], speed_ups=[1, 1.1])[..., 0]
+    assert power == pytest.approx(np.array([[10, 10], [11, 11 * (1 - 0.5 * (50 / 70) ** 2)]]))
+
+
+def test_horns_rev_meets_the_reference(data):
+    rows = wakes.reference(data)
+    assert [row["farm"] < 0.02 for row in rows] == [True] * 6
+    assert [row["worst_turbine"] < 0.1 for row in rows if row["worst_turbine"]] == [True] * 4
+
+
+def test_the_errors_against_measured_rows_are_those_of_pywake(data):
+    found = {row["model"]: row["rms"] for row in wakes.measured(data)}
+    peer = {"jensen": 17.1, "bastankhah": 11.4, "niayifar": 3.9, "turbopark": 21.3}
+    assert {name: found[name] for name in peer} == pytest.approx(peer, abs=0.35)
+
+
+@pytest.mark.parametrize(("count", "mwh"), [(16, 366941.57), (36, 737883.10), (64, 1294974.30)])
+def test_iea_task_37(data, count, mwh):
+    speeds = np.append(np.linspace(4, 9.8, 2000), 25)
+    powers = 3350 * np.minimum((speeds - 4) / 5.8, 1) ** 3
+    turbine = Turbine("IEA 3.35 MW", 130, 110, speeds, powers, np.full(2001, 8 / 9))
+    layout, rose = (
+        pd.read_csv(data / "wakes" / f"iea37_{n}.csv") for n in (f"layout_{count}", "rose")
+    )
+    power = rm.farm_power(
+        layout["x_m"], layout["y_m"], turbine, rose["direction_deg"], [9.8], "bastankhah",
+        constants={"epsilon": 0.25},
+    )  # fmt: skip
+    assert power.sum(axis=(0, 2)) @ rose["frequency"] * 8.76 == pytest.approx(mwh, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
+def test_a_row_of_eight_meets_a_separate_coding_and_the_papers_annual_loss(data):
+    """Over its sector the paper has 13 to 16 %, which neither that coding nor ours reaches."""
+    for row in wakes.paper_row(data):
+        assert 12 <= round(row["in_its_30_degrees_at_9"]) <= 13
+        assert 0.8 < row["over_a_year"] < 1.8
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"x": [0, 99]}, "closer than the rotor diameter"),
+        ({"model": "jenson"}, "Did you mean jensen"),
+        ({"turbulence": 8}, "such as 0.08"),
+        ({"constants": {"kk": 1}}, "Did you mean k"),
+    ],
+)
+def test_bad_farms_are_refused(options, cause):
+    given = {"x": [0, 500], "y": [0, 0], "turbine": PROBE, "directions": [0], "speeds": [8]}
+    with pytest.raises(rm.InputError, match=cause):
+        rm.farm_power(**given | options)
