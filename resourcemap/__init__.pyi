@@ -1,6 +1,7 @@
 from .climate.rose import Rose as Rose
 from .core.diagnostics import InputError as InputError
 from .core.diagnostics import ResourceMapWarning as ResourceMapWarning
+from .farm.annual import annual_energy as annual_energy
 from .farm.farm import Farm as Farm
 from .farm.power import farm_power as farm_power
 from .farm.turbine import Turbine as Turbine

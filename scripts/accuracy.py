@@ -2,8 +2,7 @@
 
     python scripts/accuracy.py DATA [PART...]
 
-DATA is the folder of real sample files. The parts are `maps`, `wakes`, `farm` and `masts`; by
-default all.
+DATA is the folder of real sample files. The parts are the modules of `checks`; by default all.
 """
 
 import importlib
@@ -11,7 +10,7 @@ import sys
 import warnings
 from pathlib import Path
 
-PARTS = ("maps", "wakes", "farm", "masts")
+PARTS = ("maps", "wakes", "neighbours", "farm", "masts")
 
 
 def main(data: str, *parts: str) -> None:

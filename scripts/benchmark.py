@@ -2,8 +2,7 @@
 
     python scripts/benchmark.py DATA [PART...]
 
-DATA is the folder of real sample files. The parts are `readers`, `wakes`, `sweeps`, `sites` and
-`scale`; by default all.
+DATA is the folder of real sample files. docs/benchmarks.md has the parts; by default all run.
 `scale` writes 5 GB to the temporary folder. A missed aim gives exit status 1.
 """
 
@@ -13,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PARTS = ("readers", "wakes", "sweeps", "sites", "scale")
+PARTS = ("readers", "wakes", "neighbours", "sweeps", "sites", "scale")
 _ONE_THREAD = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -25,7 +24,7 @@ def main(data: str, *parts: str) -> int:
         return max(
             subprocess.call([sys.executable, __file__, data, part]) for part in parts or PARTS
         )
-    if parts[0] == "wakes":
+    if parts[0] in ("wakes", "neighbours"):
         os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
     missed = False
     for result in importlib.import_module(f"benchmarks.{parts[0]}").results(Path(data).resolve()):

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from resourcemap.cli import options
-from resourcemap.core.diagnostics import listening
+from resourcemap.core.diagnostics import listening, note
+from resourcemap.io.turbines.curves import is_reference
 
 
 def command(
@@ -15,7 +16,17 @@ def command(
     ],
     rose: Annotated[list[str], Option(metavar="FILE", help="A rose table, or records.")],
     turbine: Annotated[
-        Path | None, Option(metavar="FILE", help="A table, a .wtg, or FLORIS or windIO YAML.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help='A table, a .wtg, or FLORIS or windIO YAML; or a name such as "IEA 15 MW".',
+        ),
+    ] = None,
+    neighbours: Annotated[
+        list[Path] | None,
+        Option(
+            "--neighbour", metavar="FILE", help="Another farm's layout, in the same coordinates."
+        ),
     ] = None,
     rated_power: Annotated[
         float | None, Option(help="In kW, for a generic curve in place of --turbine.")
@@ -28,7 +39,7 @@ def command(
             "--model",
             help=(
                 "jensen, larsen, ishihara, bastankhah, niayifar or turbopark; by default the first"
-                " three."
+                " three, or with neighbours the last two."
             ),
         ),
     ] = None,
@@ -60,7 +71,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Work out one farm's energy and wake loss under one rose."""
-    from resourcemap.farm.energy import PAPER_MODELS, WakeSettings
+    from resourcemap.farm.annual import wake_settings
     from resourcemap.io.paths import expand, one_file
     from resourcemap.io.results.staging import writing_into
     from resourcemap.io.results.tables import json_text
@@ -68,7 +79,7 @@ def command(
     from resourcemap.io.turbines.curves import read_turbine
     from resourcemap.io.turbines.layouts import read_layout
     from resourcemap.report.farm_files import farm_text, write_farm
-    from resourcemap.workflows.wakes import at_hub, study_farm
+    from resourcemap.workflows.wakes import neighbour_beside, study_farm
 
     by_model: dict[str, dict[str, float]] = {}
     for key, value in options.pairs(constants, "--constant").items():
@@ -79,19 +90,24 @@ def command(
         for name, value in options.pairs(losses, "--loss").items()
     }
     with listening() as remarks, writing_into(output, "wakes"):
-        wakes = WakeSettings(
-            tuple(dict.fromkeys(models or PAPER_MODELS)), turbulence, rotor, by_model
-        )
+        wakes = wake_settings(models, bool(neighbours), turbulence, rotor, by_model)
+        if neighbours and not models:
+            note("the wake loss is the mean of niayifar and turbopark. --model chooses others.")
+        named = turbine is not None and is_reference(turbine) and not Path(turbine).exists()
         curve = read_turbine(
-            turbine,
+            None if named else turbine,
+            name=turbine if named else None,
             diameter=diameter,
             hub_height=hub_height,
             rated_power=rated_power,
             air_density=air_density,
         )
-        wind = at_hub(read_rose(rose, height=rose_height), curve, alpha)
-        study = study_farm(read_layout(one_file(layout), crs), curve, wind, wakes, others, sectors)
-        inputs = [layout, *expand(rose), *([turbine] if turbine else [])]
+        wind, own = read_rose(rose, height=rose_height), read_layout(one_file(layout), crs)
+        around = [
+            neighbour_beside(own, read_layout(one_file(f), crs), curve) for f in neighbours or ()
+        ]
+        study = study_farm(own, curve, wind, wakes, others, sectors, alpha, around)
+        inputs = [layout, *expand(rose), *(neighbours or ()), *([Path(turbine)] if turbine else [])]
     said = remarks.summary()
     if output:
         write_farm(study, said, output, inputs)

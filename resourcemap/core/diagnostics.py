@@ -27,6 +27,8 @@ CODES = {
     "assumed-shear": "The shear is assumed",
     "assumed-weibull": "The spread of speeds is assumed",
     "assumed-thrust": "The thrust curve is assumed",
+    "assumed-turbine": "A turbine is assumed",
+    "too-close": "Farms overlap, or turbines stand too close",
     "overridden": "A setting contradicts a file",
     "unused-key": "A setting has no effect",
     "power-curve": "The turbine's figures are doubtful",

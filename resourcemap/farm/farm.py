@@ -1,17 +1,23 @@
 """Turbines and where they stand."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, require_type
+from resourcemap.core.diagnostics import InputError, require_type, some, warn
 from resourcemap.core.display import Displayed
 from resourcemap.farm.turbine import Turbine
+from resourcemap.templates.local_wind import LocalWind
 
 MOST_TURBINES = 5000
+LEAST_SPACING = 3
+"""In rotor diameters."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -22,52 +28,134 @@ class Farm(Displayed):
     ----------
     x, y : array_like
         Metres east and north.
-    turbine : Turbine
+    turbine : Turbine or list of Turbine
+        One for all, or one for each place.
+
+    Attributes
+    ----------
+    x, y : numpy.ndarray
+    turbines : tuple of Turbine
+        One for each place.
+    capacity : float
+        In MW.
 
     Examples
     --------
     >>> turbine = rm.read_turbine(rated_power=3000, diameter=100, hub_height=80)
-    >>> len(rm.Farm([0, 700], [0, 0], turbine).x)
-    2
+    >>> rm.Farm([0, 700], [0, 0], turbine).capacity
+    6.0
     """
 
     x: Array
     y: Array
-    turbine: Turbine
+    turbines: tuple[Turbine, ...]
 
-    def __init__(self, x: ArrayLike, y: ArrayLike, turbine: Turbine) -> None:
-        require_type("turbine", turbine, Turbine, "a Turbine, from read_turbine")
+    def __init__(self, x: ArrayLike, y: ArrayLike, turbine: Turbine | Iterable[Turbine]) -> None:
         x, y = (np.array(axis, float).ravel() for axis in (x, y))
-        check_layout(x, y, turbine.diameter)
-        vars(self).update(x=x, y=y, turbine=turbine)
+        if x.shape != y.shape or not 1 <= len(x) <= MOST_TURBINES or not np.isfinite(x + y).all():
+            raise InputError(
+                f"a layout needs an x and a y for each of 1 to {MOST_TURBINES} turbines."
+                " Correct it."
+            )
+        many = isinstance(turbine, Iterable) and not isinstance(turbine, str)
+        turbines: Any = tuple(turbine) if many else (turbine,) * len(x)  # type: ignore[arg-type]
+        for each in turbines if many else turbines[:1]:
+            require_type("turbine", each, Turbine, "a Turbine from read_turbine, or a list of them")
+        if len(turbines) != len(x):
+            raise InputError(
+                f"there are {len(turbines)} turbines for {len(x)} places. Give one, or as many."
+            )
+        vars(self).update(x=x, y=y, turbines=turbines)
+        self._check_spacing()
+
+    @classmethod
+    def unchecked(cls, x: Array, y: Array, turbines: Iterable[Turbine]) -> Self:
+        """For several farms as one, which may overlap and may pass the limit on size."""
+        farm = cls.__new__(cls)
+        vars(farm).update(x=x, y=y, turbines=tuple(turbines))
+        return farm
+
+    @classmethod
+    def joined(cls, farms: Sequence["Farm"]) -> Self:
+        x, y = np.hstack([(farm.x, farm.y) for farm in farms])
+        return cls.unchecked(x, y, (each for farm in farms for each in farm.turbines))
+
+    @cached_property
+    def kinds(self) -> tuple[list[Turbine], Array]:
+        """The distinct turbines, and which of them each place has."""
+        numbers: dict[Turbine, int] = {}
+        kind = np.array([numbers.setdefault(each, len(numbers)) for each in self.turbines])
+        return list(numbers), kind
+
+    @property
+    def diameters(self) -> Array:
+        return np.array([each.diameter for each in self.kinds[0]], float)[self.kinds[1]]
+
+    @property
+    def hub_heights(self) -> Array:
+        return np.array([each.hub_height for each in self.kinds[0]], float)[self.kinds[1]]
+
+    @property
+    def capacity(self) -> float:
+        return sum(each.rated_power for each in self.turbines) / 1000
+
+    def gross_energy(self, wind: LocalWind) -> Array:
+        """GWh a year by turbine, in the `wind` at each."""
+        gross, (kinds, kind) = np.empty(len(self.x)), self.kinds
+        for number, turbine in enumerate(kinds):
+            gross[kind == number] = turbine.gross_energy(wind.places(kind == number))
+        return gross
+
+    def changed(self, change: Callable[[Turbine], Turbine]) -> "Farm":
+        """With each kind of turbine changed."""
+        kinds = [change(each) for each in self.kinds[0]]
+        return Farm.unchecked(self.x, self.y, (kinds[number] for number in self.kinds[1]))
+
+    def closest(self, other: "Farm | None" = None) -> tuple[float, int, int]:
+        """The least spacing within it or to `other`, in the pair's mean diameter; and the pair."""
+        theirs = other or self
+        tree, rank = KDTree(np.column_stack([theirs.x, theirs.y])), [1 if other else 2]
+        if len(theirs.x) < rank[0]:
+            return np.inf, 0, 0
+        distance, nearest = (v[:, 0] for v in tree.query(np.column_stack([self.x, self.y]), rank))
+        spacing = 2 * distance / (self.diameters + theirs.diameters[nearest])
+        first = int(spacing.argmin())
+        if not other and nearest[first] == first:  # of two on one spot, it found itself
+            nearest[first] = np.flatnonzero((self.x == self.x[first]) & (self.y == self.y[first]))[
+                1
+            ]
+        return float(spacing[first]), first, int(nearest[first])
+
+    def _check_spacing(self) -> None:
+        spacing, *pair = self.closest()
+        if spacing < 1 - 1e-9:
+            diameter = self.diameters[pair].mean()
+            raise InputError(
+                f"turbines {pair[0] + 1} and {pair[1] + 1} are {spacing * diameter:.4g} m apart,"
+                f" closer than the rotor diameter of {diameter:g} m. Move one or remove a repeated"
+                " row, and check that x and y are metres."
+            )
 
     def _facts(self) -> dict[str, str]:
-        return {"turbines": f"{len(self.x)} of {self.turbine.name}"}
+        return {
+            "turbines": f"{len(self.x)}, of {some(each.name for each in self.kinds[0])}",
+            "capacity": f"{self.capacity:,.1f} MW",
+            "extent": f"{np.ptp(self.x) / 1000:.1f} by {np.ptp(self.y) / 1000:.1f} km",
+        }
 
 
-def closest_pair(x: Array, y: Array) -> tuple[float, int, int]:
-    """The least distance between two turbines, and their indices."""
-    if len(x) < 2:
-        return np.inf, 0, 0
+def least_distance(x: Array, y: Array) -> float:
+    """Between any two of some places."""
     places = np.column_stack([x, y])
-    distance, neighbour = KDTree(places).query(places, 2)
-    first = int(distance[:, 1].argmin())
-    return (
-        float(distance[first, 1]),
-        first,
-        int(next(n for n in neighbour[first][::-1] if n != first)),
-    )
+    return float(KDTree(places).query(places, [2])[0].min())
 
 
-def check_layout(x: Array, y: Array, diameter: float) -> None:
-    if x.shape != y.shape or not 1 <= len(x) <= MOST_TURBINES or not np.isfinite(x + y).all():
-        raise InputError(
-            f"a layout needs an x and a y for each of 1 to {MOST_TURBINES} turbines. Correct it."
-        )
-    distance, first, second = closest_pair(x, y)
-    if distance < diameter * (1 - 1e-9):
-        raise InputError(
-            f"turbines {first + 1} and {second + 1} are {distance:.4g} m apart, closer than the"
-            f" rotor diameter of {diameter:g} m. Move one or remove a repeated row, and check that"
-            " x and y are metres."
-        )
+def check_spacing(name: str, farm: Farm, others: Mapping[str, Farm]) -> None:
+    """Warn of turbines too close for the wake models, within a farm and to others on its plane."""
+    for whose, other in (("its own", None), *((f"{key}'s", each) for key, each in others.items())):
+        if (spacing := farm.closest(other)[0]) < LEAST_SPACING * 0.999:
+            warn(
+                "too-close",
+                f"a turbine of {name} stands {spacing:.1f} diameters from one of {whose}. The wake"
+                f" models hold from about {LEAST_SPACING}, so its loss is doubtful.",
+            )

@@ -1,163 +1,151 @@
-"""The one farm solver: compiled, threaded over directions, from upwind to downwind."""
+"""The one farm solver: any mix of turbines and any wake model, threaded over directions."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from typing import Any
+from dataclasses import dataclass
+from functools import lru_cache
+from types import ModuleType
+from typing import Any, Self
 
 import numba
 import numpy as np
-from numba import types
 
-from resourcemap.core import compilation
 from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, suggestion
+from resourcemap.core.lanes import WIDTH
+from resourcemap.farm import kernel
+from resourcemap.farm.farm import Farm
 from resourcemap.farm.turbine import Turbine
-from resourcemap.farm.wakes.deficits import AMBIENT, DISC, Model
-from resourcemap.farm.wakes.rotor import compiled, disc_table
+from resourcemap.farm.wakes import MODELS
+from resourcemap.farm.wakes.rotor import disc_table
 
-_ROW, _TABLE, _CUBE = types.float64[::1], types.float64[:, ::1], types.float64[:, :, ::1]
-_SOURCE = types.UniTuple(types.float64, 2)(_ROW, _ROW, _ROW, _TABLE)
-_WAKE = types.void(types.float64, types.float64, _ROW, _TABLE, _TABLE, _TABLE)
-# The model arrives as two function pointers, so that the solver is compiled and cached just once.
-_SOLVER = types.void(
-    types.FunctionType(_SOURCE), types.FunctionType(_WAKE), types.boolean, _ROW, _TABLE,
-    _TABLE, _ROW, _ROW, _TABLE, _TABLE, types.intp[::1], _CUBE,
-)  # fmt: skip
-_CELLS_PER_SPEED = 8
-_VECTOR = 8
-_WORTH_THREADS = 2_000_000
+ROTORS = ("centre", "disc")
+_WORTH_THREADS = 10_000
+"""Turbines times directions."""
+_ROWS_PER_SPEED = (1, 2, 4, 10, 20, 100, 200)
 
 
-@cache
-def _compile(function: Callable[..., Any], signature: Any) -> Any:
-    return compilation.compiled(signature, fastmath=True, error_model="numpy")(function)
+@dataclass(frozen=True)
+class WakeModel:
+    """A model with its settings checked. `of` makes one."""
+
+    module: ModuleType
+    constants: Any
+    turbulence: float
+    disc: bool
+
+    @classmethod
+    def of(
+        cls, name: str, turbulence: float, rotor: str | None, constants: Mapping[str, float] | None
+    ) -> Self:
+        if rotor not in (None, *ROTORS):
+            raise InputError(
+                f"no rotor averaging is called {rotor!r}. {suggestion(str(rotor), ROTORS)}"
+            )
+        if not 0 < turbulence < 0.6:
+            raise InputError(
+                f"a turbulence of {turbulence:g} is no intensity. Give a fraction, such as 0.08 for"
+                " 8 %."
+            )
+        module, given = model_named(name), dict(constants or {})
+        for key, value in given.items():
+            if key not in (known := module.Constants._fields):
+                raise InputError(f"{name} has no constant {key!r}. {suggestion(key, known)}")
+            if not 0 < value < np.inf:
+                raise InputError(f"{name}'s constant {key} must be above zero, and is {value}.")
+        if "roughness" in given and ("k" in given or given["roughness"] > 10):
+            raise InputError(
+                "give jensen either k, or a roughness length in metres such as 0.0002."
+            )
+        values = module.Constants(**{key: float(value) for key, value in given.items()})
+        return cls(module, values, float(turbulence), (rotor or module.ROTOR) == "disc")
+
+    def blank_state(self, directions: int, turbines: int, speeds: int) -> Array:
+        """Room for each turbine's wind in a solution, for `solve` to record and to start from."""
+        fields = 1 + hasattr(self.module, "added_turbulence")
+        return np.zeros((directions, turbines, fields, speeds + -speeds % WIDTH), np.float32)
+
+
+def model_named(name: str) -> ModuleType:
+    if name not in MODELS:
+        raise InputError(f"no wake model is called {name!r}. {suggestion(str(name), MODELS)}")
+    return MODELS[name]
+
+
+@lru_cache(maxsize=256)
+def _curve_rows(turbine: Turbine) -> tuple[Array, int]:
+    """Its curves in even steps, and the steps to 1 m/s: the fewest that fall on all its points."""
+    knots = turbine.speeds
+    steps = next(
+        (n for n in _ROWS_PER_SPEED if np.abs(knots * n - (knots * n).round()).max() < 1e-6),
+        _ROWS_PER_SPEED[-1],
+    )
+    speeds = np.arange(int(knots[-1] * steps) + 3) / steps
+    power, ct = (np.interp(speeds, knots, curve) for curve in (turbine.powers, turbine.thrusts))
+    return np.column_stack([power[:-1], np.diff(power), ct[:-1], np.diff(ct)]).astype("f4"), steps
 
 
 def solve(
-    places: Array,
-    turbine: Turbine,
+    farm: Farm,
+    model: WakeModel,
     directions: Array,
     speeds: Array,
     speed_ups: Array,
-    model: Model,
-    given: Array,
+    rows: Array | None = None,
+    roles: Array | int = kernel.SOLVED,
+    reach: Array | float = kernel.NO_LIMIT,
+    state: Array | None = None,
+    as_loss: bool = True,
 ) -> Array:
-    """Power in kW by (direction, turbine, speed). `places` is (2, turbine), in diameters."""
-    slopes = [
-        np.append(np.diff(c) / np.diff(turbine.speeds), 0)
-        for c in (turbine.powers, turbine.thrusts)
+    """The power lost, or else the power, in kW by (row, direction, speed).
+
+    `speed_ups` are by (turbine, direction or 1).
+    Each turbine's figure is added to one of the `rows`, by default its own, or with -1 to none.
+    `roles` and `reach` are as the kernel has them. The `state` is recorded if every turbine is
+    solved, and is otherwise that of an earlier solution of the first turbines.
+    """
+    count, (kinds, kind) = len(farm.x), farm.kinds
+    if getattr(model.constants, "roughness", 0) >= farm.hub_heights.min() / 10:
+        raise InputError("jensen's roughness length must be far under the hub, such as 0.0002 m.")
+    curves, steps = zip(*map(_curve_rows, kinds), strict=True)
+    starts = np.cumsum([0, *map(len, curves)])
+    of_kinds = [
+        (t.diameter, t.hub_height, start, n, t.speeds[0] - 1e-5, t.speeds[-1] + 1e-5)
+        for t, start, n in zip(kinds, starts, steps, strict=False)
     ]
-    curves = np.column_stack(
-        [turbine.speeds, turbine.powers, slopes[0], turbine.thrusts, slopes[1]]
+    turbines = np.empty((count, kernel.OUTPUT + 1))
+    turbines[:, kernel.X], turbines[:, kernel.Y] = farm.x - farm.x.mean(), farm.y - farm.y.mean()
+    turbines[:, kernel.DIAMETER : kernel.REACH] = np.array(of_kinds)[kind]
+    turbines[:, kernel.REACH], turbines[:, kernel.ROLE] = reach, roles
+    turbines[:, kernel.OUTPUT] = rows = np.arange(count) if rows is None else rows
+
+    padded = np.zeros(len(speeds) + -len(speeds) % WIDTH, np.float32)
+    padded[: len(speeds)] = speeds
+    gaussian = model.disc and hasattr(model.module, "gaussian")
+    flow = kernel.Flow(
+        turbines, np.concatenate(curves), padded, model.turbulence, model.disc,
+        disc_table() if gaussian else np.zeros((1, 4), np.float32),
+        state is not None and bool(np.all(roles == kernel.SOLVED)), as_loss,
+    )  # fmt: skip
+    angles, ups = np.radians(directions), np.array(speed_ups.T, float, order="C")
+    known = model.blank_state(len(angles), 0, 0) if state is None else state
+    power, loop = (
+        np.empty((len(angles), rows.max() + 1, len(padded))),
+        kernel.kernel_for(model.module),
     )
-    cells = np.arange(int(turbine.speeds[-1] * _CELLS_PER_SPEED) + 1) / _CELLS_PER_SPEED
-    starts = np.maximum(np.searchsorted(turbine.speeds, cells, "right") - 1, 0)
-    table = disc_table() if model.gaussian and given[DISC] else np.zeros((1, 1))
-    # Speeds left over from a whole number of vectors cost more than padding does.
-    count = len(speeds)
-    speeds = np.pad(speeds, (0, -count % _VECTOR if count > _VECTOR else 0), "edge")
-    power = np.empty((len(directions), places.shape[1], len(speeds)))
-    solver = _compile(_solve, _SOLVER)
-    source, wake = _compile(model.source, _SOURCE), _compile(model.wake, _WAKE)
 
     def part(some: slice) -> None:
-        solver(
-            source, wake, model.linear, given, table,
-            places, directions[some], speeds, speed_ups[some], curves, starts, power[some],
+        down = -farm.x * np.sin(angles[some.start]) - farm.y * np.cos(angles[some.start])
+        loop(
+            model.constants, flow, angles[some], ups[some] if len(ups) > 1 else ups, known[some],
+            power[some], kernel.Scratch.blank(np.argsort(down)),
         )  # fmt: skip
 
-    threads = (
-        getattr(numba.config, "NUMBA_NUM_THREADS", 1)
-        if power.size * places.shape[1] > _WORTH_THREADS
-        else 1
-    )
-    if threads == 1:
-        part(slice(None))
-    else:
-        size = -(-len(directions) // (2 * threads))
+    threads = getattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    if threads > 1 and count * len(angles) > _WORTH_THREADS:
+        size = -(-len(angles) // (threads * (1 if count < 200 else 6)))
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(part, (slice(i, i + size) for i in range(0, len(directions), size))))
-    return power[..., :count]
-
-
-@compiled
-def _sort(order: Array, keys: Array) -> None:
-    """Insertion sort: the order changes little from one direction to the next."""
-    for i in range(1, len(order)):
-        moving, j = order[i], i
-        while j > 0 and keys[order[j - 1]] > keys[moving]:
-            order[j] = order[j - 1]
-            j -= 1
-        order[j] = moving
-
-
-def _solve(
-    source: Any,
-    wake: Any,
-    linear: bool,
-    given: Array,
-    table: Array,
-    places: Array,
-    directions: Array,
-    speeds: Array,
-    speed_ups: Array,
-    curves: Array,
-    starts: Array,
-    power: Array,
-) -> None:
-    turbines, count = places.shape[1], len(speeds)
-    order = np.arange(turbines)
-    keys, down, across = np.empty(turbines), np.empty(turbines), np.empty(turbines)
-    total, added = np.empty((turbines, count)), np.zeros((turbines, count))
-    waked, ct, turbulence = np.empty(count), np.empty(count), np.full(count, given[AMBIENT])
-    held, out, hit = np.empty((4, count)), np.zeros((2, count)), np.empty(turbines, np.intp)
-    cut_in, cut_out, last = curves[0, 0] - 1e-9, curves[-1, 0] + 1e-9, len(curves) - 1
-    for d in range(len(directions)):
-        sine, cosine = math.sin(math.radians(directions[d])), math.cos(math.radians(directions[d]))
-        for i in range(turbines):
-            keys[i] = -places[0, i] * sine - places[1, i] * cosine
-        _sort(order, keys)
-        for i in range(turbines):
-            down[i], across[i] = (
-                keys[order[i]],
-                places[0, order[i]] * cosine - places[1, order[i]] * sine,
-            )
-        total[:] = 0
-        if linear:
-            added[:] = 0
-        for i in range(turbines):
-            own, speed_up = order[i], speed_ups[d, order[i]]
-            if linear:
-                for s in range(count):
-                    waked[s] = max(speeds[s] * speed_up - total[i, s], 0.0)
-                    turbulence[s] = math.sqrt(given[AMBIENT] ** 2 + added[i, s] ** 2)
-            else:
-                for s in range(count):
-                    waked[s] = speeds[s] * speed_up * (1 - math.sqrt(total[i, s]))
-            for s in range(count):
-                power[d, own, s] = ct[s] = 0.0
-                if cut_in <= waked[s] <= cut_out:
-                    k = starts[min(int(waked[s] * _CELLS_PER_SPEED), len(starts) - 1)]
-                    while k < last and curves[k + 1, 0] <= waked[s]:
-                        k += 1
-                    beyond = waked[s] - curves[k, 0]
-                    power[d, own, s] = curves[k, 1] + beyond * curves[k, 2]
-                    ct[s] = max(curves[k, 3] + beyond * curves[k, 4], 0.0)
-            radius, growth = source(ct, turbulence, given, held)
-            hits = 0
-            for j in range(i + 1, turbines):
-                hit[hits] = j
-                hits += abs(across[j] - across[i]) < radius + growth * (down[j] - down[i])
-            for n in range(hits):
-                j = hit[n]
-                if down[j] - down[i] < 1e-9:
-                    continue
-                wake(down[j] - down[i], abs(across[j] - across[i]), given, held, table, out)
-                if linear:
-                    for s in range(count):
-                        total[j, s] += out[0, s] * waked[s]
-                        added[j, s] = max(added[j, s], out[1, s])
-                else:
-                    for s in range(count):
-                        total[j, s] += out[0, s] * out[0, s]
+            list(pool.map(part, (slice(i, i + size) for i in range(0, len(angles), size))))
+    elif len(angles):
+        part(slice(0, None))
+    return power[..., : len(speeds)].transpose(1, 0, 2)

@@ -77,10 +77,13 @@ class Turbine(Displayed):
 
     def without_cut_out(self) -> "Turbine":
         """The turbine running on as it does at its last speed."""
+        return self._running
+
+    @cached_property
+    def _running(self) -> "Turbine":
         powers, thrusts = (np.append(curve, curve[-1]) for curve in (self.powers, self.thrusts))
-        return replace(
-            self, speeds=np.append(self.speeds, 4 * self.speeds[-1]), powers=powers, thrusts=thrusts
-        )
+        speeds = np.append(self.speeds, np.ceil(4 * self.speeds[-1]))
+        return replace(self, speeds=speeds, powers=powers, thrusts=thrusts)
 
     def mean_power(self, edges: Array) -> Array:
         """The exact mean of the curve over each bin, so cut-in and cut-out may fall within one."""

@@ -20,7 +20,7 @@ def case_table(sweep: Sweep) -> pd.DataFrame:
         ]
         rows += [head | point | {"kind": "point"} for point in case.result.get("points", ())]
     settings = (
-        [key for key in rows[0] if key not in (*SITE_COLUMNS, "turbines", "models")]
+        [key for key in rows[0] if key not in (*SITE_COLUMNS, "turbines", "models", "taken_from")]
         if rows
         else ["case"]
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from resourcemap.farm.energy import ENERGY_KEYS
+from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
 from resourcemap.io.results.columns import text_table
 from resourcemap.io.results.staging import result_folder
 from resourcemap.io.results.tables import csv_text, summary_text
@@ -23,6 +23,8 @@ def farm_text(study: FarmStudy) -> str:
             models.replace({"model": {"all": "mean"}}), ("model", *ENERGY_KEYS, "delivered_energy")
         )
     )
+    if summary["taken_from"]:
+        tables.append(text_table(pd.DataFrame([summary]), NEIGHBOUR_KEYS))
     return "\n\n".join(map(str, tables)) + "\n"
 
 

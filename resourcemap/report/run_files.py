@@ -66,7 +66,7 @@ def _geojson(study: Study) -> dict[str, Any]:
         {
             "type": "Feature",
             "properties": {
-                key: value for key, value in row.items() if key not in ("turbines", "models")
+                key: value for key, value in row.items() if not isinstance(value, list | dict)
             }
             | {"breaches": "; ".join(row["breaches"])},
             "geometry": shapely.geometry.mapping(_geometry(each.site)),

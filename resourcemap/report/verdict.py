@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from resourcemap.core.diagnostics import some
-from resourcemap.farm.energy import ENERGY_KEYS
+from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
 from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.measures import MEASURES
@@ -38,6 +38,9 @@ SITE_COLUMNS = (
     "turbine_count",
     "breaches",
     "hub_height",
+    "turbine",
+    "capacity",
+    *NEIGHBOUR_KEYS,
 )
 
 
@@ -51,7 +54,18 @@ def site_table(ranking: Ranking | None) -> pd.DataFrame:
     )
     table = pd.DataFrame(rows, columns=list(SITE_COLUMNS))
     return table.astype(
-        dict.fromkeys(("capacity_factor", *ENERGY_KEYS, "delivered_energy", "tdi", "angle"), float)
+        dict.fromkeys(
+            (
+                "capacity_factor",
+                *ENERGY_KEYS,
+                "delivered_energy",
+                "tdi",
+                "angle",
+                "capacity",
+                *NEIGHBOUR_KEYS,
+            ),
+            float,
+        )
     )
 
 
@@ -72,9 +86,12 @@ def ranking_table(assessor: Assessor, ranking: Ranking) -> TextTable:
         "delivered_energy",
     )
     heights = dict.fromkeys(("wind_speed", "power_density"), assessor.heights[0])
-    if assessor.turbine:
-        heights["net_energy"] = assessor.turbine.hub_height
-    return text_table(table, (*keys, index, "chance_best", "flag"), heights)
+    hubs = table["hub_height"].dropna().unique()
+    if len(hubs) == 1:
+        heights["net_energy"] = hubs[0]
+    more = ["hub_height", "capacity"] * (table["turbine"].nunique() > 1 or len(hubs) > 1)
+    more += ["neighbour_loss"] * bool(assessor.neighbours or assessor.build_out)
+    return text_table(table, (*keys, *more, index, "chance_best", "flag"), heights)
 
 
 def level_with_best(rows: Sequence[dict[str, Any]]) -> list[str]:

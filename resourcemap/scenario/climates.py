@@ -76,9 +76,12 @@ def given_climate(scenario: Scenario, source: Source, kept: Iterable[str] = ()) 
 
 
 def climate_of(scenario: Scenario, rose: Rose, keys: RoseKeys) -> Climate:
-    model, section, turbine = model_of(scenario.model), scenario.model, turbine_of(scenario.turbine)
+    model, section = model_of(scenario.model), scenario.model
+    turbines = map(
+        turbine_of, dict.fromkeys([scenario.turbine, *(s.turbine for s in scenario.sites)])
+    )
     alpha = _read_exponents(one_file(keys.alpha)) if isinstance(keys.alpha, str) else keys.alpha
-    hubs = (turbine.hub_height,) if turbine else ()
+    hubs = tuple(dict.fromkeys(turbine.hub_height for turbine in turbines if turbine))
     asked = tuple(dict.fromkeys(scenario.heights or ()))
     if isinstance(model, Templates):
         heights = asked or model.map_heights
@@ -87,7 +90,7 @@ def climate_of(scenario: Scenario, rose: Rose, keys: RoseKeys) -> Climate:
         return Climate(rose, alpha, TemplateSpec(model, _for_stored(scenario, model, heights)))
     assert rose.lon is not None and rose.lat is not None and rose.height is not None
     settings = TemplateSettings(
-        rose.lon, rose.lat, asked or hubs or (DEFAULT_HEIGHT,), rose.height,
+        rose.lon, rose.lat, asked or hubs[:1] or (DEFAULT_HEIGHT,), rose.height,
         section.sectors, section.tolerance, section.scaling, section.turning, hubs,
     )  # fmt: skip
     one_level = any(len(part.levels) == 1 for part in model.parts)

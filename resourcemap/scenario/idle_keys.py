@@ -8,11 +8,18 @@ def warn_of_idle_keys(scenario: Scenario) -> None:
     has_layout = bool(scenario.search) or any(site.layout for site in scenario.sites)
     has_sites = bool(scenario.sites or (scenario.search and scenario.search.count))
     no_energy = None
-    if not (scenario.turbine and has_layout):
-        no_energy = "there is no layout" if scenario.turbine else "there is no [turbine]"
+    has_turbine = scenario.turbine or any(site.turbine for site in scenario.sites)
+    if not (has_turbine and (has_layout or scenario.neighbours)):
+        no_energy = "there is no layout" if has_turbine else "there is no [turbine]"
     no_ranking = None if has_sites else "there are no sites to rank"
     reasons = {
         "[wakes]": scenario.wakes.model_fields_set and no_energy,
+        "[[neighbours]]": scenario.neighbours and no_energy,
+        "wakes.build_out": scenario.wakes.build_out
+        and not no_energy
+        and len(scenario.sites) < 2
+        and not scenario.search
+        and "there is no second site",
         "[losses]": scenario.losses and (no_energy or no_ranking),
         "rank_by": scenario.rank_by and no_ranking,
         "[uncertainty]": scenario.uncertainty.model_fields_set and no_ranking,

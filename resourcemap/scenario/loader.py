@@ -20,13 +20,8 @@ from resourcemap.scenario.schema import Scenario
 ScenarioLike = Scenario | PathLike | dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
 
-# Overriding one of a pair stands in for the other.
-_RIVALS = {
-    "model.runs": "templates",
-    "model.templates": "runs",
-    "turbine.file": "rated_power",
-    "turbine.rated_power": "file",
-}
+# Overriding one of a set stands in for the others.
+_RIVALS = {"model": {"runs", "templates"}, "turbine": {"file", "name", "rated_power"}}
 
 
 def load_scenario(
@@ -103,8 +98,16 @@ def _override(path: Path, document: dict[str, Any], key: str, value: Any) -> Non
             del node[index]
         else:
             node[index] = value
-        if key in _RIVALS and value is not None:
-            node.pop(_RIVALS[key], None)
+        rivals = _RIVALS.get(parents[-1] if parents else "", set())
+        if last in rivals and value is not None:
+            # A reference turbine has its own size, which another's must not replace.
+            sizes = (
+                {"diameter", "hub_height"}
+                if last == "name" and rivals & node.keys() - {last}
+                else set()
+            )
+            for other in (rivals | sizes) - {last}:
+                node.pop(other, None)
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
             f"{path}: cannot set {key}, for the scenario has no such place. Write keys as "

@@ -1,6 +1,7 @@
 """What a scenario lays on the grid: points, sites and the layout to search with."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from resourcemap.core.grid import Grid
 from resourcemap.core.reuse import reused
 from resourcemap.io.paths import one_file
 from resourcemap.io.turbines.layouts import Layout, read_layout
+from resourcemap.scenario.climates import turbine_of
 from resourcemap.scenario.layers import shapes_of
 from resourcemap.scenario.schema import Layer, OffshorePoint, SearchSection, SiteSection
 from resourcemap.siting.constraints import Constraints
@@ -45,7 +47,7 @@ def sites_of(
 def search_of(section: SearchSection | None, constraints: Constraints) -> Search | None:
     if section is None:
         return None
-    x, y = _layout(section.layout).metres()
+    x, y = layout_of_layer(section.layout).metres()
     angles = _distinct(x, y, np.arange(0, 360 if len(x) > 1 else 1, section.angle_step))
     return Search(Placements(constraints.grid, x, y, angles, constraints), section.count)
 
@@ -71,7 +73,7 @@ def _point(
     return place
 
 
-def _layout(layer: Layer) -> Layout:
+def layout_of_layer(layer: Layer) -> Layout:
     return read_layout(one_file(layer.file), layer.crs, layer.layer, layer.where)
 
 
@@ -84,7 +86,9 @@ def _site(section: SiteSection, points: dict[str, tuple[float, float]], grid: Gr
             )
         elif section.layout:
             site, what = (
-                Site(section.name, "layout", *_layout(section.layout).degrees(section.centre)),
+                Site(
+                    section.name, "layout", *layout_of_layer(section.layout).degrees(section.centre)
+                ),
                 f"{section.layout.file}: turbine",
             )
         else:
@@ -96,4 +100,4 @@ def _site(section: SiteSection, points: dict[str, tuple[float, float]], grid: Gr
             ).T
             site, what = Site(section.name, "points", lon, lat), "point"
         grid.require(site.lon, site.lat, what)
-    return site
+        return replace(site, turbine=turbine_of(section.turbine))

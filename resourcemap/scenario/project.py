@@ -12,6 +12,7 @@ from resourcemap.io.results.provenance import Provenance
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.costs import Costs
 from resourcemap.siting.measures import Measure
+from resourcemap.siting.neighbours import PlacedFarm
 from resourcemap.siting.search import Search
 from resourcemap.siting.sites import Site
 from resourcemap.siting.uncertainty import Uncertainties
@@ -44,6 +45,8 @@ class Project:
     costs: Costs | None
     points: Mapping[str, tuple[float, float]]
     sites: Sequence[Site]
+    neighbours: Sequence[PlacedFarm]
+    build_out: bool
     search: Search | None
     rank_by: Measure | None
     uncertainties: Uncertainties

@@ -18,6 +18,7 @@ from resourcemap.io.stations.formats import Source
 from resourcemap.scenario.climates import given_climate, other_climate, own_climate, turbine_of
 from resourcemap.scenario.idle_keys import warn_of_idle_keys
 from resourcemap.scenario.layers import constraints_of, costs_of
+from resourcemap.scenario.neighbours import neighbours_of
 from resourcemap.scenario.places import points_of, search_of, sites_of
 from resourcemap.scenario.project import Climate, Project
 from resourcemap.scenario.schema import Scenario
@@ -41,20 +42,27 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
     warn_of_idle_keys(scenario)
     constraints = constraints_of(scenario.constraints, climate.spec.model)
     points = points_of(scenario.points, constraints)
-    wakes = scenario.wakes
+    wakes, turbine = scenario.wakes, turbine_of(scenario.turbine)
+    if scenario.wake_models != tuple(dict.fromkeys(wakes.models)):
+        note(
+            "the wake loss is the mean of niayifar and turbopark, which bracket what large farms"
+            " lose. wakes.models chooses others."
+        )
     return Project(
         source=provenance_of(scenario),
         climate=climate,
         caveat=scenario.caveat,
         air_density=scenario.air_density,
-        turbine=turbine_of(scenario.turbine),
-        wakes=WakeSettings(
-            tuple(dict.fromkeys(wakes.models)), wakes.turbulence, wakes.rotor, wakes.constants
-        ),
+        turbine=turbine,
+        wakes=WakeSettings(scenario.wake_models, wakes.turbulence, wakes.rotor, wakes.constants),
         losses=scenario.losses,
         constraints=constraints,
         points=points,
         sites=sites_of(scenario.sites, points, constraints),
+        neighbours=neighbours_of(
+            scenario.neighbours, turbine, constraints.grid, [s.name for s in scenario.sites]
+        ),
+        build_out=wakes.build_out,
         search=search_of(scenario.search, constraints),
         costs=costs_of(scenario.costs, constraints),
         rank_by=MEASURES.get(scenario.rank_by or ""),
@@ -66,9 +74,9 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
 def provenance_of(scenario: Scenario) -> Provenance:
     given = scenario.model_dump(exclude_unset=True, exclude_none=True)
     toml = tomli_w.dumps(jsonable(given, finite=False))
-    return Provenance(
-        scenario.name, scenario.path, scenario.model_dump(), toml, _input_files(scenario)
-    )
+    settings = scenario.model_dump()
+    settings["wakes"]["models"] = list(scenario.wake_models)
+    return Provenance(scenario.name, scenario.path, settings, toml, _input_files(scenario))
 
 
 def _input_files(scenario: Scenario) -> list[Path]:

@@ -20,7 +20,7 @@ from pydantic import (
 
 from resourcemap.core.diagnostics import suggestion
 from resourcemap.core.display import Displayed
-from resourcemap.farm.energy import PAPER_MODELS
+from resourcemap.farm.energy import LARGE_FARM_MODELS, PAPER_MODELS
 from resourcemap.io.paths import matches
 from resourcemap.io.tables.text import BACKSLASH_MEND
 from resourcemap.siting.measures import MEASURES
@@ -194,13 +194,14 @@ class OffshorePoint(Keys):
 
 class TurbineSection(Keys):
     file: File | None = None
+    name: Name | None = None
     rated_power: Positive | None = None
     diameter: Positive | None = None
     hub_height: Positive | None = None
 
     @model_validator(mode="after")
     def _one_curve(self) -> Self:
-        self.one_of("file", "rated_power")
+        self.one_of("file", "name", "rated_power")
         return self
 
 
@@ -209,6 +210,14 @@ class WakesSection(Keys):
     turbulence: Positive = 0.08
     rotor: Literal["centre", "disc"] | None = None
     constants: dict[str, dict[str, Positive]] = {}
+    build_out: bool = False
+
+
+class NeighbourSection(Keys):
+    name: Name
+    layout: Layer
+    centre: Place | None = None
+    turbine: TurbineSection | None = None
 
 
 class SiteSection(Keys):
@@ -217,6 +226,7 @@ class SiteSection(Keys):
     points: Annotated[list[Text | Place], Listed, Field(min_length=1)] | None = None
     area: Layer | None = None
     centre: Place | None = None
+    turbine: TurbineSection | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -293,6 +303,7 @@ class Scenario(Keys):
     wakes: WakesSection = WakesSection()
     losses: dict[str, Percent] = {}
     sites: Annotated[list[SiteSection], Field(max_length=MOST_SITES)] = []
+    neighbours: list[NeighbourSection] = []
     constraints: ConstraintsSection = ConstraintsSection()
     costs: CostsSection = CostsSection()
     search: SearchSection | None = None
@@ -301,13 +312,26 @@ class Scenario(Keys):
     _path: Path = PrivateAttr(Path("scenario"))
 
     @property
+    def farms(self) -> list[SiteSection | NeighbourSection]:
+        return [*self.sites, *self.neighbours]
+
+    @property
+    def wake_models(self) -> tuple[str, ...]:
+        """Those given, or the default for a study of this kind."""
+        if "models" not in self.wakes.model_fields_set and (
+            self.neighbours or self.wakes.build_out
+        ):
+            return LARGE_FARM_MODELS
+        return tuple(dict.fromkeys(self.wakes.models))
+
+    @property
     def path(self) -> Path:
         return self._path
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for kind, names in (
-            ("sites", [site.name for site in self.sites]),
+            ("sites]] or [[neighbours", [each.name for each in self.farms]),
             ("roses", [rose.name for rose in self.roses]),
         ):
             if twice := next((name for name, n in Counter(names).items() if n > 1), None):

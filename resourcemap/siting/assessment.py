@@ -1,7 +1,7 @@
 """What points and sites would yield under one wind resource."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,11 +12,13 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import error_context, warn
 from resourcemap.core.reuse import reused
-from resourcemap.farm.energy import DEGREES, Energy, WakeSettings, WakeTable
-from resourcemap.farm.farm import check_layout
+from resourcemap.farm.energy import DEGREES, Energy, WakeSettings, WakeTable, time_shares
+from resourcemap.farm.farm import Farm
+from resourcemap.farm.neighbourhood import EDGES
 from resourcemap.farm.turbine import Turbine
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.costs import Costs
+from resourcemap.siting.neighbours import PlacedFarm, Surroundings, check_overlap, wind_frame
 from resourcemap.siting.search import Placements, Search, WakeLayer
 from resourcemap.siting.sites import Site
 from resourcemap.templates.local_wind import LocalWind
@@ -38,6 +40,14 @@ class Assessment:
     energy: Energy | None = None
     tdi: float | None = None
     breaches: Sequence[str] = ()
+    turbine: Turbine | None = None
+
+    @property
+    def capacity(self) -> float | None:
+        """In MW."""
+        if self.turbine is None or self.site.kind != "layout":
+            return None
+        return len(self.site.lon) * self.turbine.rated_power / 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +63,58 @@ class Assessor:
     losses: Mapping[str, float] = field(default_factory=dict)
     costs: Costs | None = None
     search: Search | None = None
+    neighbours: Sequence[PlacedFarm] = ()
+    build_out: bool = False
+    """Whether the sites are each other's neighbours too."""
+
+    def _in_own_air(self, turbine: Turbine) -> Turbine:
+        heights = self.resource.templates.heights
+        nearest = heights[np.abs(heights - turbine.hub_height).argmin()]
+        return _at_density(turbine, round(self.resource.mean_density(nearest), 3))
 
     @cached_property
     def turbine(self) -> Turbine | None:
         """Corrected to the air density at its hub."""
-        if (turbine := self.standard_turbine) is None:
+        return self.standard_turbine and self._in_own_air(self.standard_turbine)
+
+    def turbine_at(self, site: Site) -> Turbine | None:
+        return self._in_own_air(site.turbine) if site.turbine else self.turbine
+
+    def placed(self, site: Site) -> PlacedFarm | None:
+        turbine = self.turbine_at(site)
+        return _placed(site, turbine) if turbine and site.kind == "layout" else None
+
+    def surroundings(self, sites: Sequence[Site] = ()) -> Surroundings | None:
+        """The neighbours, and these `sites` if they count as such."""
+        built = [farm for site in sites if self.build_out and (farm := self.placed(site))]
+        if not (self.neighbours or built):
             return None
-        return _at_density(turbine, round(self.resource.mean_density(turbine.hub_height), 3))
+        resource, rose = self.resource, self.resource.rose
+        frame = wind_frame(resource.templates, rose.lon, rose.lat, rose.height, resource.alpha)
+        farms = [
+            _with_turbines(farm, {t: self._in_own_air(t) for t in dict.fromkeys(farm.turbines)})
+            for farm in self.neighbours
+        ]
+        return _surroundings(frame, self._reference_height, self.wakes, farms, built)
+
+    @cached_property
+    def _reference_height(self) -> float:
+        """Where the speed that neighbours share is taken: the stored height nearest a usual hub."""
+        heights = self.resource.templates.heights
+        return float(
+            heights[np.abs(heights - (self.turbine.hub_height if self.turbine else 110)).argmin()]
+        )
+
+    @cached_property
+    def _shares(self) -> Array:
+        return time_shares(
+            self.resource.at_reference(self._reference_height), self.resource.rose, EDGES
+        )
+
+    def shadow_on(self, turbine: Turbine, sites: Sequence[Site] = ()) -> Array | None:
+        """GWh a year that one turbine would lose to the `surroundings`, by (y, x)."""
+        around = self.surroundings(sites)
+        return _shadow(around, turbine, self._shares) if around else None
 
     def fields(self, site: Site, height: float) -> Array:
         return _fields(self.resource.patterns, site, height)
@@ -94,16 +149,33 @@ class Assessor:
             )
         ]
 
-    def assess(self, site: Site) -> Assessment:
-        wind = self.wind(site, self.heights[0])
+    def assess(self, sites: Sequence[Site]) -> list[Assessment]:
+        around, order = self.surroundings(sites), list(sites)
+        if around:
+            order.sort(key=lambda site: around.tile_of(site.lon, site.lat))
+        assessed = {site: self._assess(site, around) for site in order}
+        if around:
+            around.solved.clear()
+        return [assessed[site] for site in sites]
+
+    def _assess(self, site: Site, around: Surroundings | None) -> Assessment:
+        wind, turbine, placed = (
+            self.wind(site, self.heights[0]),
+            self.turbine_at(site),
+            self.placed(site),
+        )
         capacity_factor = energy = None
-        if turbine := self.turbine:
+        if turbine:
             at_hub = self.wind(site, turbine.hub_height)
             gross = turbine.gross_energy(at_hub)
             capacity_factor = float(turbine.capacity_factor(gross).mean())
-            if site.kind == "layout":
+            if placed:
                 table = _wake_table(self.resource.patterns, site, turbine, self.wakes)
                 energy = table.energy(at_hub, self.resource.rose, gross)
+                if around and (exchange := _exchange(around, placed)):
+                    energy = exchange.applied(energy, self._shares)
+        others = [*around.neighbours, *around.sites] if around else []
+        check_overlap(site, placed, others, self.constraints.grid.plane)
         return Assessment(
             site,
             float(wind.wind_speed.mean()),
@@ -112,6 +184,7 @@ class Assessor:
             energy,
             self._tdi(site, wind),
             _breaches(site, self.constraints),
+            turbine,
         )
 
     def _tdi(self, site: Site, wind: LocalWind) -> float | None:
@@ -163,7 +236,9 @@ class Assessor:
             return None
         nodes, turbine = self.search.nodes, self.turbine
         table = _search_table(nodes, turbine, self.wakes)
-        return WakeLayer.of(nodes.angles, table, self.resource, turbine.hub_height)
+        layer = WakeLayer.of(nodes.angles, table, self.resource, turbine.hub_height)
+        shadow = self.shadow_on(turbine)
+        return layer if shadow is None else layer.in_shadow(shadow)
 
 
 # What follows does not depend on the rose, so the cases of a sweep share it.
@@ -172,6 +247,20 @@ _at_density, _breaches, _cost_at = (
     reused(Site.breaches),
     reused(Costs.at),
 )
+
+
+_surroundings, _exchange = reused(Surroundings), reused(Surroundings.exchange)
+_shadow = reused(Surroundings.shadow)
+
+
+@reused
+def _placed(site: Site, turbine: Turbine) -> PlacedFarm:
+    return PlacedFarm(site.name, site.lon, site.lat, (turbine,) * len(site.lon))
+
+
+@reused
+def _with_turbines(farm: PlacedFarm, new: Mapping[Turbine, Turbine]) -> PlacedFarm:
+    return replace(farm, turbines=tuple(new[each] for each in farm.turbines))
 
 
 @reused
@@ -186,19 +275,18 @@ def _fields(patterns: Patterns, site: Site, height: float) -> Array:
 
 @reused
 def _wake_table(patterns: Patterns, site: Site, turbine: Turbine, wakes: WakeSettings) -> WakeTable:
-    x, y = site.metres()
     with error_context(f"the site {site.name}"):
-        check_layout(x, y, turbine.diameter)
-    wakes.check_size(len(x))
+        farm = Farm(*site.metres(), turbine)
+    wakes.check_size(len(farm.x))
     speeds = _fields(patterns, site, turbine.hub_height)[SPEED]
     speed_ups = ratio(speeds, speeds.mean(axis=1, keepdims=True), 1.0)
     speed_ups = speed_ups[compass.sector_of(DEGREES, patterns.count)].T
-    return WakeTable(x, y, turbine, wakes, speed_ups, by_turbine=False)
+    return WakeTable(farm, wakes, speed_ups, by_turbine=False)
 
 
 @reused
 def _search_table(nodes: Placements, turbine: Turbine, wakes: WakeSettings) -> WakeTable:
     with error_context("search.layout"):
-        check_layout(nodes.x, nodes.y, turbine.diameter)
+        farm = Farm(nodes.x, nodes.y, turbine)
     wakes.check_size(len(nodes.x))
-    return WakeTable(nodes.x, nodes.y, turbine, wakes, by_turbine=False)
+    return WakeTable(farm, wakes, by_turbine=False)

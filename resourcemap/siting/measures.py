@@ -54,6 +54,8 @@ class NetEnergy(Measure):
             return POWER_DENSITY, "no site has both a layout and a turbine"
         if not all(each.energy for each in sites):
             return POWER_DENSITY, "some sites have no layout, and so no net energy"
+        if len({each.turbine and round(each.turbine.rated_power) for each in sites}) > 1:
+            return NetEnergyPerMW(), "the sites have turbines of different sizes"
         if len({len(each.site.lon) for each in sites}) > 1:
             return NetEnergyPerTurbine(), "the layouts differ in size"
         return self, "every site is a layout of the same size"
@@ -72,6 +74,13 @@ class NetEnergyPerTurbine(NetEnergy):
 
     def of(self, site: Assessment) -> float | None:
         return site.energy.farm_net / len(site.site.lon) if site.energy else None
+
+
+class NetEnergyPerMW(NetEnergyPerTurbine):
+    key, title = "net_energy_per_mw", "net energy per MW"
+
+    def of(self, site: Assessment) -> float | None:
+        return site.energy.farm_net / site.capacity if site.energy and site.capacity else None
 
 
 class TechnologyDevelopmentIndex(Measure):

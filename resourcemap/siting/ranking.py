@@ -1,21 +1,24 @@
 """Sites in one ranking, with the odds that it holds."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, groupby
 from typing import Any
 
 import numpy as np
+import shapely
 
 from resourcemap.climate.binning import part_of
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import note, warn
 from resourcemap.core.grid import Plane
-from resourcemap.farm.energy import ENERGY_KEYS
+from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
+from resourcemap.farm.farm import LEAST_SPACING
 from resourcemap.farm.losses import delivered
 from resourcemap.siting import uncertainty
 from resourcemap.siting.assessment import Assessment, Assessor
 from resourcemap.siting.measures import NET_ENERGY, POWER_DENSITY, Measure
+from resourcemap.siting.neighbours import footprint
 from resourcemap.siting.search import best_placements
 from resourcemap.siting.sites import Site
 from resourcemap.siting.uncertainty import FACTORS, PARTS, Draws, Sensitivities, Uncertainties
@@ -35,13 +38,26 @@ class Ranking:
     """What each source of uncertainty adds for the best site, and what it rests on."""
 
 
-def find_sites(assessor: Assessor, asked: Measure | None, taken: Collection[str]) -> list[Site]:
-    """The search's best placements, with names that are not `taken`."""
+def find_sites(assessor: Assessor, asked: Measure | None, given: Sequence[Site]) -> list[Site]:
+    """The search's best placements, clear of other farms and named apart from the `given` sites."""
     if assessor.search is None or not (wanted := assessor.search.count):
         return []
+    nodes, taken = assessor.search.nodes, {site.name for site in given}
+    if around := assessor.surroundings(given):
+        if around.sites:
+            assessor = replace(assessor, neighbours=[*assessor.neighbours, *around.sites])
+        farms = [*around.neighbours, *around.sites]
+        gap = LEAST_SPACING * max(
+            t.diameter for f in farms for t in (*f.turbines, assessor.turbine) if t
+        )
+        occupied = shapely.union_all([footprint(farm, nodes.grid.plane) for farm in farms]).buffer(
+            gap
+        )
+        shapely.prepare(occupied)
+        nodes = replace(nodes, occupied=occupied)
     measure = next(m for m in (asked or NET_ENERGY, POWER_DENSITY) if m.can_search(assessor))
     found, step = best_placements(
-        assessor.search.nodes,
+        nodes,
         lambda placements: measure.merit(measure.of_placements(assessor, placements)),
         wanted,
         assessor.turbine.diameter if assessor.turbine else 100,
@@ -69,13 +85,18 @@ def rank(
     explain: bool = True,
 ) -> Ranking | None:
     """Without `explain`, the parts of the uncertainty are not taken one by one."""
-    assessed = [assessor.assess(site) for site in sites]
+    assessed = assessor.assess(sites)
     if not assessed:
         return None
     measure, reason = (asked or NET_ENERGY).fair_to(assessed)
     note(f"sites are ranked by {measure.title}, since {reason}.")
     if asked and not measure.key.startswith(asked.key):
         warn("other-measure", f'rank_by = "{asked.key}" cannot be followed, since {reason}.')
+    if assessor.neighbours and not measure.of_energy:
+        warn(
+            "other-measure",
+            f"the ranking is by {measure.title}, which the neighbours do not change.",
+        )
     values = np.array([measure.of(each) for each in assessed], float)
     order = np.argsort(-measure.merit(values), kind="stable")
     assessed, values = [assessed[i] for i in order], values[order]
@@ -128,7 +149,11 @@ def rank(
 
 def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
     site, middle = each.site, Plane.around(each.site.lon, each.site.lat)
-    energy = each.energy.summary() if each.energy else dict.fromkeys(ENERGY_KEYS) | {"models": {}}
+    energy = (
+        each.energy.summary()
+        if each.energy
+        else dict.fromkeys((*ENERGY_KEYS, *NEIGHBOUR_KEYS)) | {"taken_from": {}, "models": {}}
+    )
     losses = assessor.losses
     return {
         "kind": site.kind,
@@ -136,7 +161,9 @@ def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
         "lon": middle.lon,
         "lat": middle.lat,
         "height": assessor.heights[0],
-        "hub_height": assessor.turbine and assessor.turbine.hub_height,
+        "turbine": each.turbine and each.turbine.name,
+        "hub_height": each.turbine and each.turbine.hub_height,
+        "capacity": each.capacity,
         "wind_speed": each.wind_speed,
         "power_density": each.power_density,
         "capacity_factor": each.capacity_factor,
@@ -154,8 +181,14 @@ def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
 def _sensitivities(
     assessor: Assessor, assessed: Sequence[Assessment], spreads: Uncertainties
 ) -> tuple[Sensitivities, Uncertainties]:
-    turbine, resource = assessor.turbine, assessor.resource
-    farms = [i for i, each in enumerate(assessed) if each.energy]
+    resource = assessor.resource
+    farms = [(each.site, each.turbine) for each in assessed if each.energy and each.turbine]
+
+    batches = [
+        (turbine, batch)
+        for turbine, alike in groupby(farms, lambda farm: farm[1])
+        for batch in _batches([site for site, _ in alike])
+    ]
 
     def quantities(resources: Sequence[WindResource], factors: Array) -> Array:
         """By (resource and factor, quantity), a few hundred places at a time."""
@@ -164,8 +197,7 @@ def _sensitivities(
             local, starts = _together(assessor, resources, batch, assessor.heights[0])
             sums = [np.add.reduceat(each.power_density, starts) for each in local]
             power.append(np.vstack([each * factors[:, None] ** 3 for each in sums]))
-        for batch in _batches([assessed[i].site for i in farms]):
-            assert turbine is not None
+        for turbine, batch in batches:
             local, starts = _together(assessor, resources, batch, turbine.hub_height)
             gross = (turbine.gross_energy(each.faster(factors)) for each in local)
             energy.append(
@@ -173,9 +205,7 @@ def _sensitivities(
             )
         return np.hstack([*power, *energy])
 
-    heights = [assessor.heights[0]] * len(assessed) + [turbine.hub_height if turbine else 0] * len(
-        farms
-    )
+    heights = [assessor.heights[0]] * len(assessed) + [turbine.hub_height for _, turbine in farms]
     lost = [each.energy.losses / 100 for each in assessed if each.energy]
     sensitivities = Sensitivities(
         quantities([resource], FACTORS),

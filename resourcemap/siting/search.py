@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
+from resourcemap.climate.rose import ratio
 from resourcemap.core.compass import Array
 from resourcemap.core.compilation import compiled
 from resourcemap.core.grid import Grid
 from resourcemap.farm.energy import WakeTable
-from resourcemap.farm.farm import closest_pair
+from resourcemap.farm.farm import least_distance
 from resourcemap.siting.constraints import Constraints
 from resourcemap.templates.local_wind import LocalWind
 from resourcemap.templates.resource import WindResource
@@ -44,6 +45,8 @@ class Placements:
     y: Array
     angles: Array
     constraints: Constraints
+    occupied: shapely.Geometry | None = None
+    """What other farms take up, on the grid's plane, which no outline may touch."""
     corners: Array | None = None
     """The centres, as fractional rows and columns by (2, centre); by default the grid's nodes."""
     tile: tuple[float, float] = (1.0, 1.0)
@@ -74,7 +77,7 @@ class Placements:
     @cached_property
     def _usual_step(self) -> float:
         """Half the layout's closest spacing, and at most 1 km."""
-        return min(closest_pair(self.x, self.y)[0] / 2, 1000) if len(self.x) > 1 else 250
+        return min(least_distance(self.x, self.y) / 2, 1000) if len(self.x) > 1 else 250
 
     @cached_property
     def _bearings(self) -> Array:
@@ -149,7 +152,7 @@ class Placements:
         )
 
     def _clear_of(self, taken: Sequence[Placement], hulls: Array, gap: float) -> Array:
-        free = np.ones(len(hulls), bool)
+        free = ~shapely.intersects(self.occupied, hulls)
         for each in taken:
             free &= ~shapely.dwithin(self._hulls(each.lon[None], each.lat[None])[0], hulls, gap)
         return free
@@ -231,7 +234,7 @@ def best_placements(
 
     Two overlap if their outlines come closer than the layout's own closest turbines.
     """
-    gap = closest_pair(nodes.x, nodes.y)[0] if len(nodes.x) > 1 else diameter
+    gap = least_distance(nodes.x, nodes.y) if len(nodes.x) > 1 else diameter
     lattice: Placements | None = (usual := nodes.at_usual_step())
     chosen: list[Placement] = []
     while lattice:
@@ -279,15 +282,20 @@ class WakeLayer:
     gross_of_one: Array
 
     @classmethod
-    def of(cls, angles: Array, farm: WakeTable, resource: WindResource, height: float) -> Self:
+    def of(cls, angles: Array, table: WakeTable, resource: WindResource, height: float) -> Self:
         """Each turbine yields what one alone would there, less the farm's loss in that wind."""
 
         def energies(local: LocalWind) -> Array:
-            gross = farm.turbine.gross_energy(local)[:, None]
-            return np.hstack([gross, gross * farm.park_efficiency(local, resource.rose, angles)])
+            gross = table.farm.turbines[0].gross_energy(local)[:, None]
+            return np.hstack([gross, gross * table.park_efficiency(local, resource.rose, angles)])
 
         of_one = resource.everywhere(height, energies)
         return cls(of_one[:, 1:], of_one[:, :1])
+
+    def in_shadow(self, shadow: Array) -> Self:
+        """With each turbine losing the share that one alone would lose to the neighbours."""
+        kept = 1 - ratio(shadow.reshape(-1, 1), self.gross_of_one)
+        return replace(self, net_of_one=self.net_of_one * kept)
 
     def maps(self, nodes: Placements) -> dict[str, Array]:
         """Of the layout centred on each cell, at its best turning."""

@@ -10,6 +10,7 @@ from shapely import Geometry
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
 from resourcemap.core.grid import Grid, Plane
+from resourcemap.farm.turbine import Turbine
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.layers import Shapes
 
@@ -27,6 +28,8 @@ class Site:
     area: Shapes | None = None
     angle: float | None = None
     """For a site that the search found, how far its layout was turned clockwise."""
+    turbine: Turbine | None = None
+    """Its own, in place of the study's."""
 
     @classmethod
     def over(cls, name: str, shapes: Shapes, grid: Grid) -> Self:

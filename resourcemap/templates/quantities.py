@@ -34,6 +34,7 @@ QUANTITIES = {
     "sector_frequency": Quantity("Share of time by sector", "", "1", 3),
     "gross_energy": Quantity("Gross energy of one turbine", "GWh a year", "GW h year-1", 2),
     "capacity_factor": Quantity("Gross capacity factor", "%", "percent", 1),
+    "wake_shadow": Quantity("One turbine's loss to the neighbours", "GWh a year", "GW h year-1", 2),
     "wake_loss": Quantity("Wake loss of the layout", "%", "percent", 2),
     "net_energy": Quantity("Net energy of the layout", "GWh a year", "GW h year-1", 2),
     "layout_angle": Quantity("Best clockwise turning of the layout", "degrees", "degree", 0),

@@ -51,10 +51,11 @@ def run_project(project: Project) -> Study:
         own, *others = (assessor_for(project, each, built[each.spec]) for each in climates)
         if project.search:
             progress("Searching for sites")
-        found = find_sites(own, project.rank_by, {site.name for site in project.sites})
+        found = find_sites(own, project.rank_by, project.sites)
+        maps = maps_of(own, project.sites)
         findings = findings_of(project, own, found, explain=True)
         alternatives = [findings_of(project, other, found) for other in others]
-        return Study(remarks, project.source, maps_of(own), findings, alternatives)
+        return Study(remarks, project.source, maps, findings, alternatives)
 
 
 def findings_of(

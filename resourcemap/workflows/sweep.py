@@ -186,10 +186,12 @@ class _Runner:
         """The places that the first case with this search found, so that like meets like."""
         if project.search is None:
             return []
-        if (search := (project.search, project.rank_by, project.costs)) not in self.searches:
+        if (
+            search := (project.search, project.rank_by, project.costs, *project.neighbours)
+        ) not in self.searches:
             taken = {site.name for site in project.sites}
             self.searches[search] = []
-            for site in find_sites(assessor, project.rank_by, taken):
+            for site in find_sites(assessor, project.rank_by, project.sites):
                 used = taken | {each.name for each in self.found.values()}
                 name = next(name for n in count(1) if (name := f"Found {n}") not in used)
                 place = np.append(site.lon, site.lat).tobytes()

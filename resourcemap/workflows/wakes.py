@@ -1,42 +1,25 @@
 """One farm under one rose, with no model: the work of `wakes`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from resourcemap.climate.rose import Rose, ratio
-from resourcemap.climate.shear import rose_at_height
 from resourcemap.core import compass
 from resourcemap.core.diagnostics import InputError, error_context, note, warn, warn_unused
-from resourcemap.farm.energy import WakeSettings, WakeTable
-from resourcemap.farm.farm import check_layout
+from resourcemap.farm.annual import farm_energy, shear_for
+from resourcemap.farm.energy import WakeSettings
+from resourcemap.farm.farm import Farm, check_spacing
 from resourcemap.farm.losses import delivered
 from resourcemap.farm.turbine import Turbine
+from resourcemap.io.turbines.fleets import turbines_in
 from resourcemap.io.turbines.layouts import Layout
 from resourcemap.report.results import FarmStudy
-from resourcemap.templates.local_wind import LocalWind
-
-ASSUMED_ALPHA = 0.11
-
-
-def at_hub(rose: Rose, turbine: Turbine, alpha: float | None) -> Rose:
-    if rose.height is None:
-        note(
-            f"{rose.name} states no height, and is taken to be at the hub. If it is not, give"
-            " --rose-height."
-        )
-    elif abs(rose.height / turbine.hub_height - 1) > 0.005:
-        if alpha is None:
-            warn(
-                "assumed-shear",
-                f"{rose.name} is at {rose.height:g} m, and is carried to the hub at"
-                f" {turbine.hub_height:g} m with an assumed shear exponent of {ASSUMED_ALPHA}.",
-                "Give the true one with --alpha.",
-            )
-        return rose_at_height(rose, turbine.hub_height, ASSUMED_ALPHA if alpha is None else alpha)
-    if alpha is not None:
-        warn_unused("--alpha", "the rose is taken to be at the hub already")
-    return rose
+from resourcemap.siting.neighbours import REACH
+from resourcemap.templates.maps import distinct
 
 
 def study_farm(
@@ -46,10 +29,11 @@ def study_farm(
     wakes: WakeSettings,
     losses: Mapping[str, float],
     sectors: int,
+    alpha: float | None = None,
+    neighbours: Sequence[tuple[Layout, Sequence[Turbine]]] = (),
 ) -> FarmStudy:
     if not all(0 <= loss < 100 for loss in losses.values()):
         raise InputError("each --loss is in per cent, from 0 to under 100, as in availability=3.")
-    x, y = layout.metres()
     if layout.in_degrees and abs(layout.y).max() > 66 > abs(layout.x).max():
         warn(
             "assumed-place",
@@ -57,17 +41,37 @@ def study_farm(
             " are swapped, its distances are wrong.",
         )
     with error_context(layout.path):
-        check_layout(x, y, turbine.diameter)
-    wakes.check_size(len(x))
-    energy = WakeTable(x, y, turbine, wakes).energy(
-        LocalWind.uniform(rose.with_sectors(360), len(x)), rose
-    )
+        farm = Farm(*layout.metres(), turbine)
+    names = distinct([each.path.name for each, _ in neighbours])
+    others = [Farm.unchecked(*layout.beside(each), turbines) for each, turbines in neighbours]
+    check_spacing(layout.path.name, farm, dict(zip(names, others, strict=True)))
+    wakes.check_size(len(farm.x))
+    if rose.height is None:
+        note(
+            f"{rose.name} states no height, and is taken to be at the hub. If it is not, give"
+            " --rose-height."
+        )
+        rose = replace(rose, height=turbine.hub_height)
+    shear = shear_for(rose, [farm, *others], alpha)
+    if alpha and not shear:
+        warn_unused("--alpha", "the rose is taken to be at the hub already")
+    energy = farm_energy(farm, others, rose, wakes, shear)
+    if others:
+        taken = {}
+        for name, other in zip(names, others, strict=True):
+            rest = [each for each in others if each is not other]
+            before, after = (
+                farm_energy(other, around, rose, wakes, shear) for around in (rest, [*rest, farm])
+            )
+            taken[name] = before.farm_net - after.farm_net
+        alone = farm_energy(farm, [], rose, wakes, shear)
+        energy = replace(energy, suffered=alone.farm_net - energy.farm_net, taken=taken)
     net = energy.net.mean(axis=0)
     places = dict(
         zip(("lon", "lat") if layout.in_degrees else ("x", "y"), (layout.x, layout.y), strict=True)
     )
     turbines = {
-        "turbine": range(1, len(x) + 1),
+        "turbine": range(1, len(farm.x) + 1),
         **places,
         "gross_energy": energy.gross,
         "net_energy": net,
@@ -88,3 +92,26 @@ def study_farm(
         "directions": pd.DataFrame(directions),
     }
     return FarmStudy(energy, energy.summary() | extras)
+
+
+def neighbour_beside(layout: Layout, other: Layout, usual: Turbine) -> tuple[Layout, list[Turbine]]:
+    """Those of the `other` layout's turbines that are near enough to matter."""
+    distance = KDTree(np.transpose(layout.metres())).query(np.transpose(layout.beside(other)))[0]
+    near = distance <= REACH
+    if not near.any():
+        raise InputError(
+            f"{other.path}: its nearest turbine is {distance.min() / 1000:,.0f} km from the farm,"
+            " and"
+            f" wakes count to {REACH / 1000:g}. Check that both are in the same coordinates."
+        )
+    note(
+        f"{other.path}: {near.sum():,} of its {len(near):,} turbines are within {REACH / 1000:g}"
+        " km, and count."
+    )
+    other = replace(other, x=other.x[near], y=other.y[near], table=other.table.keeping(near))
+    turbines = turbines_in(other.table, usual)
+    if usual in turbines:
+        note(
+            f"{other.path}: is taken to have the farm's own turbine, where its rows give no other."
+        )
+    return other, [each.at_density(usual.air_density) for each in turbines]

@@ -30,6 +30,7 @@ from resourcemap.siting.search import Placements, WakeLayer
 from resourcemap.templates.resource import WindResource
 
 DIRECTIONS, SPEEDS, TURBULENCE = np.arange(360.0), np.arange(3.0, 26), 0.07
+AIMS = {"jensen": 60, "bastankhah": 30, "niayifar": 80, "turbopark": 100}
 Call = Callable[[np.ndarray, np.ndarray], object]
 
 
@@ -48,7 +49,7 @@ def results(data: Path) -> Iterator[Result]:
         yield ratio(
             f"Horns Rev, {model}: PyWake over ours",
             *in_turns(partial(call, x, y), ours(model, x, y), rounds=5 if model == "jensen" else 2),
-            least=30 if model == "jensen" else 10,
+            least=AIMS[model],
         )
     for name, call in (("FLORIS", _floris(turbine)), ("foxes", _foxes(turbine))):
         yield ratio(
@@ -211,7 +212,7 @@ def _wake_layer(
         placements = Placements(
             templates.grid, *layout, np.arange(0, 360, 10), Constraints(templates.grid)
         )
-        farm = WakeTable(*layout, turbine, WakeSettings())
+        farm = WakeTable(rm.Farm(*layout, turbine), WakeSettings())
         return WakeLayer.of(placements.angles, farm, WindResource(templates, rose), 80).maps(
             placements
         )

@@ -12,7 +12,7 @@ from checks import SCENARIOS, Rows
 from resourcemap.climate.shear import rose_at_height
 from resourcemap.farm.energy import DEGREES, PAPER_MODELS, WakeSettings, WakeTable
 from resourcemap.farm.turbine import Turbine
-from resourcemap.farm.wakes.deficits import MODELS
+from resourcemap.farm.wakes import MODELS
 from resourcemap.io.turbines.layouts import read_layout
 from resourcemap.templates.local_wind import LocalWind
 
@@ -76,7 +76,7 @@ def _annual(data: Path, layout: str, rose: Path, turbulence: float = 0.08) -> np
     wind = rose_at_height(
         rm.read_rose(rose, height=49 if "49m" in rose.name else 10, weibull_k=2), 80, 0.11
     )
-    farm = WakeTable(*_paper_farm(data, layout), WakeSettings(turbulence=turbulence))
+    farm = WakeTable(rm.Farm(*_paper_farm(data, layout)), WakeSettings(turbulence=turbulence))
     return farm.energy(LocalWind.uniform(wind.with_sectors(360), 8), wind).losses
 
 

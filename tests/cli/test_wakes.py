@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 
-from tests.helpers import TAB, refused, succeeds
+from tests.helpers import TAB, refused, steady_tab, succeeds
 
 GENERIC = ("--rated-power", 3000, "--diameter", 100, "--hub-height", 80)
 
@@ -47,3 +47,20 @@ def test_degrees_are_laid_out_from_true_north(write):
 )
 def test_bad_layouts(write, text, cause):
     assert cause in refused("wakes", "--layout", write("l.csv", text), "--rose", TAB, *GENERIC)
+
+
+def test_a_neighbour_with_its_own_turbines_and_a_turbine_by_name(write):
+    rose = ("--rose", write("r.tab", steady_tab(8.25, height=80)), "--model", "jensen", "--json")
+    other = write(
+        "n.csv", "x,y,rated power (MW),rotor diameter,hub height\n0,1000,3,100,80\n0,99000,3,100,80"
+    )
+    found = succeeds(
+        "wakes", "--layout", write("l.csv", "x,y\n0,0\n"), "--neighbour", other, *rose, *GENERIC
+    ).json
+    assert found["neighbour_loss"] == pytest.approx(
+        100 * (1 - (1 - (1 - 0.2**0.5) * (50 / 90) ** 2) ** 3), rel=0.005
+    )
+    assert (found["own_wake_loss"], found["loss_to_neighbours"]) == pytest.approx((0, 0), abs=1e-3)
+    degrees = ("--layout", write("d.csv", "lon,lat\n7,55\n"), "--turbine", "IEA 15 MW", *rose)
+    assert succeeds("wakes", *degrees).json["gross_energy"] > 70
+    assert "one is in degrees and one in metres" in refused("wakes", *degrees, "--neighbour", other)

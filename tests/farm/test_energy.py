@@ -19,7 +19,7 @@ def north_and_east(north):
 
 
 def pair():
-    return WakeTable(np.zeros(2), np.array([0.0, 500]), rm.read_turbine(**TURBINE), JENSEN)
+    return WakeTable(rm.Farm([0, 0], [0, 500], rm.read_turbine(**TURBINE)), JENSEN)
 
 
 def test_the_loss_by_turbine_and_by_direction():
@@ -44,4 +44,7 @@ def test_the_summary_over_models():
     gross, net = np.array([10.0, 10]), np.array([[9.0, 9], [8, 9], [6, 9]])
     summary = Energy(("a", "b", "c"), gross, net, np.ones(360), np.ones((3, 360))).summary()
     assert summary.pop("models")["c"] == {"gross_energy": 20, "net_energy": 15, "wake_loss": 25}
-    assert list(summary.values()) == pytest.approx([20, 50 / 3, 50 / 3, 10, 25, 6.236], rel=1e-4)
+    assert summary.pop("taken_from") == {}
+    assert list(summary.values()) == pytest.approx(
+        [20, 50 / 3, 50 / 3, 10, 25, 6.236, 50 / 3, 0, 0], rel=1e-4
+    )

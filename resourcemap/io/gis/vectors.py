@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -14,6 +15,7 @@ from resourcemap.core.diagnostics import InputError, error_context, some, warn
 from resourcemap.core.grid import WGS84, Grid, transform
 from resourcemap.io.models.cf_grid import parse_crs
 from resourcemap.io.paths import signature
+from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.text import read_text
 from resourcemap.siting.layers import Shapes
 
@@ -35,6 +37,13 @@ def read_geometries(
     path: Path, crs: str | None = None, layer: str | None = None, where: str | None = None
 ) -> tuple[Array, CRS]:
     """A layer's geometries as they are in the file, and their CRS."""
+    return read_features(path, crs, layer, where)[:2]
+
+
+def read_features(
+    path: Path, crs: str | None = None, layer: str | None = None, where: str | None = None
+) -> tuple[Array, CRS, Table]:
+    """The same, with a row of attributes for each."""
     if not is_vector(path):
         raise InputError(
             f"{path}: is no GeoJSON, shapefile (.shp) or GeoPackage. Export the layer as one of"
@@ -51,12 +60,12 @@ def read_geometries(
                     f"{path}: has several layers ({some(layers, 12)}). Choose one, as in {{ file ="
                     f' "...", layer = "{layers[0]}" }}.'
                 )
-            meta, _, wkb, _ = pyogrio.raw.read(
+            meta, _, wkb, fields = pyogrio.raw.read(
                 source,
                 layer=layer or (layers[0] if layers and isinstance(source, Path) else None),
                 where=where,
                 force_2d=True,
-                columns=None if where else [],
+                datetime_as_string=True,
             )
         geometries = shapely.from_wkb(
             np.array([] if wkb is None else wkb, object), on_invalid="fix"
@@ -68,7 +77,10 @@ def read_geometries(
             f"{path}: cannot be read as a vector layer ({str(error)[:200]}). Export it again; a "
             "shapefile needs its .shx and .prj beside it."
         ) from None
-    geometries = geometries[~shapely.is_missing(geometries) & ~shapely.is_empty(geometries)]
+    present = ~shapely.is_missing(geometries) & ~shapely.is_empty(geometries)
+    geometries, names = geometries[present], [str(name) for name in meta["fields"]]
+    frame = pd.DataFrame(dict(enumerate(fields)), range(len(present)))
+    table = Table(path, names, frame, np.arange(len(present)) + 1, units=[""] * len(names))
     if not len(geometries):
         raise InputError(
             f"{path}: holds no geometry{f' where {where}' if where else ''}. Check the layer."
@@ -85,7 +97,7 @@ def read_geometries(
             f"{path}: has no CRS that fits its coordinates, such as ({west:g}, {south:g}). Restore "
             'its .prj file, or give one, as in { file = "...", crs = "EPSG:32619" }.'
         )
-    return geometries, own
+    return geometries, own, table.keeping(present)
 
 
 def read_shapes(
@@ -95,7 +107,10 @@ def read_shapes(
     layer: str | None = None,
     where: str | None = None,
 ) -> Shapes:
-    geometries, own = read_geometries(path, crs, layer, where)
+    return as_shapes(path, *read_geometries(path, crs, layer, where), grid)
+
+
+def as_shapes(path: Path, geometries: Array, own: CRS, grid: Grid) -> Shapes:
     broken = ~shapely.is_valid(geometries)
     if broken.any():
         warn(

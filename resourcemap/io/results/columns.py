@@ -22,6 +22,7 @@ _SUFFIXES = {
     "°": "deg",
     "°C": "c",
     "m": "m",
+    "MW": "mw",
 }
 _SPEED, _ENERGY = "m/s", "GWh/yr"
 
@@ -37,6 +38,10 @@ COLUMNS = {
     "delivered_energy": Column("After other losses", _ENERGY),
     "capacity_factor": Column("Capacity factor", "%", 1),
     "wake_loss": Column("Wake loss", "%"),
+    "own_wake_loss": Column("Own wakes", "%"),
+    "neighbour_loss": Column("From neighbours", "%"),
+    "loss_to_neighbours": Column("Taken from neighbours", _ENERGY),
+    "capacity": Column("Capacity", "MW", 0),
     "wake_loss_least": Column("Least", "%"),
     "wake_loss_most": Column("Most", "%"),
     "wake_loss_spread": Column("Spread", "%"),

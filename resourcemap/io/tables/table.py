@@ -107,7 +107,7 @@ class Table:
         return numbers
 
     def keeping(self, rows: Array) -> "Table":
-        frame = self.frame[rows].reset_index(drop=True)
+        frame = self.frame.iloc[rows].reset_index(drop=True)
         return Table(
             self.path, self.names, frame, self.lines[rows], self.preamble, self.units, self.skipped
         )

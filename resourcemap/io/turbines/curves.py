@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
@@ -18,6 +19,14 @@ from resourcemap.io.tables import cells
 from resourcemap.io.tables.table import Table, parse_table, text_of
 from resourcemap.io.tables.text import MOST_DOCUMENT_BYTES, parse_yaml
 from resourcemap.io.tables.units import speed_factor
+
+REFERENCE = {
+    "NREL 5 MW": (126, 90),
+    "LEANWIND 8 MW": (164, 110),
+    "IEA 10 MW": (198, 119),
+    "IEA 15 MW": (240, 150),
+}
+"""Their diameters and hub heights. `reference/` has their curves, and whose they are."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +49,20 @@ class _Curves:
 def read_turbine(
     file: PathLike | None = None,
     *,
+    name: str | None = None,
     diameter: float | None = None,
     hub_height: float | None = None,
     rated_power: float | None = None,
     air_density: float = AIR_DENSITY,
 ) -> Turbine:
-    """A turbine from a file, or a generic one.
+    """A turbine from a file, a reference turbine, or a generic one.
 
     Parameters
     ----------
     file : path, optional
         A table of speed, power and Ct, a WAsP .wtg, or FLORIS or windIO YAML.
+    name : {"NREL 5 MW", "LEANWIND 8 MW", "IEA 10 MW", "IEA 15 MW"}, optional
+        A reference turbine, in place of a file.
     diameter, hub_height : float, optional
         In metres, in place of the file's own.
     rated_power : float, optional
@@ -67,10 +79,15 @@ def read_turbine(
     >>> float(rm.read_turbine(rated_power=3000, diameter=100, hub_height=80).power(15))
     3000.0
     """
-    if (file is None) == (rated_power is None):
-        raise InputError("give either a turbine file, or a rated power in kW for a generic curve.")
+    if sum(each is not None for each in (file, name, rated_power)) != 1:
+        raise InputError(
+            "give one of a turbine file, a reference turbine's name, or a rated power in kW for a"
+            " generic curve."
+        )
     if not 0.5 <= air_density <= 1.6:
         raise InputError(f"an air density of {air_density:g} is not in kg/m3. It is near 1.225.")
+    if name is not None:
+        return _turbine(_reference(name), diameter, hub_height).at_density(air_density)
     if file is None:
         if rated_power is None or diameter is None or hub_height is None:
             raise InputError(
@@ -91,6 +108,24 @@ def read_turbine(
             _turbine(replace(c, name=c.name or path.name), diameter, hub_height) for c in curves
         )
     return replace(replace(turbines[0], others=turbines).at_density(air_density), others=turbines)
+
+
+def is_reference(name: str) -> str | None:
+    """The reference turbine that a name means, however it is spaced."""
+    letters = re.sub(r"[\W_]", "", name).lower()
+    return next((each for each in REFERENCE if each.replace(" ", "").lower() == letters), None)
+
+
+def _reference(name: str) -> _Curves:
+    known = is_reference(str(name))
+    if known is None:
+        raise InputError(
+            f"no reference turbine is called {name!r}. Choose from: {some(REFERENCE)}."
+        )
+    file = Path(__file__).with_name("reference") / f"{known.lower().replace(' ', '-')}.csv"
+    speeds, powers, thrusts = np.loadtxt(file, delimiter=",", skiprows=1).T
+    diameter, hub_height = REFERENCE[known]
+    return _Curves(speeds, powers, thrusts, name=known, diameter=diameter, hub_height=hub_height)
 
 
 def _turbine(curves: _Curves, diameter: float | None, hub_height: float | None) -> Turbine:

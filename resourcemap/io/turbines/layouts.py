@@ -10,7 +10,7 @@ from pyproj import CRS, Transformer
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, note, some, warn, warn_unused
 from resourcemap.core.grid import WGS84, Plane, transform
-from resourcemap.io.gis.vectors import is_vector, read_geometries
+from resourcemap.io.gis.vectors import is_vector, read_features
 from resourcemap.io.models.cf_grid import parse_crs
 from resourcemap.io.tables import cells
 from resourcemap.io.tables.filters import rows_where
@@ -30,6 +30,8 @@ class Layout:
     x: Array
     y: Array
     in_degrees: bool
+    table: Table
+    """A row for each turbine, with whatever else the file says of it."""
 
     def metres(self) -> tuple[Array, Array]:
         """East and true north of the centroid."""
@@ -39,6 +41,19 @@ class Layout:
             else (self.x, self.y)
         )
         return x - x.mean(), y - y.mean()
+
+    def beside(self, other: "Layout") -> tuple[Array, Array]:
+        """The turbines of `other`, in the frame of this one's `metres`."""
+        if other.in_degrees != self.in_degrees:
+            raise InputError(
+                f"{other.path} and {self.path}: one is in degrees and one in metres. Give both"
+                " alike,"
+                " or give the CRS of the metres with --crs."
+            )
+        own, theirs = (self.x, self.y), (other.x, other.y)
+        if self.in_degrees:
+            own, theirs = (Plane.around(self.x, self.y).to_xy(*each) for each in (own, theirs))
+        return theirs[0] - own[0].mean(), theirs[1] - own[1].mean()
 
     def degrees(self, centre: tuple[float, float] | None = None) -> tuple[Array, Array]:
         """Where the turbines are, or where they would be with their centroid on `centre`."""
@@ -57,16 +72,18 @@ def read_layout(
 ) -> Layout:
     own: CRS | None
     if is_vector(path):
-        geometries, own = read_geometries(path, crs, layer, where)
+        geometries, own, table = read_features(path, crs, layer, where)
         if (shapely.get_dimensions(geometries) > 0).any():
             raise InputError(
                 f"{path}: holds lines or areas, where a layout is a point for each turbine. Export"
                 " the points alone."
             )
-        x, y = shapely.get_coordinates(geometries).T
+        places, feature = shapely.get_coordinates(geometries, return_index=True)
+        (x, y), table = places.T, table.keeping(feature)
     else:
         table = read_table(path, layer).without_totals()
-        x, y, in_degrees = _columns(rows_where(table, where) if where else table, crs)
+        table = rows_where(table, where) if where else table
+        x, y, in_degrees = _columns(table, crs)
         with error_context(path):
             own = parse_crs(crs) if crs else None
         if in_degrees and not (own and own.is_geographic):
@@ -74,7 +91,7 @@ def read_layout(
                 warn_unused(f"the CRS {crs}", f"{path} has columns of longitude and latitude")
             own = WGS84
     if own is None:
-        return Layout(path, x, y, False)
+        return Layout(path, x, y, False, table)
     if own.is_geographic and (np.abs(y).max() > 90 or np.abs(x).max() > 360):
         mend = (
             "Longitude and latitude look swapped: swap them back."
@@ -82,7 +99,9 @@ def read_layout(
             else "If they are metres, head the columns x and y."
         )
         raise InputError(f"{path}: ({x[0]:g}, {y[0]:g}) is no longitude and latitude. {mend}")
-    return Layout(path, *transform(Transformer.from_crs(own, WGS84, always_xy=True), x, y), True)
+    return Layout(
+        path, *transform(Transformer.from_crs(own, WGS84, always_xy=True), x, y), True, table
+    )
 
 
 def _columns(table: Table, crs: str | None) -> tuple[Array, Array, bool]:

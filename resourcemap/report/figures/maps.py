@@ -18,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from resourcemap.core.compass import Array
 from resourcemap.core.grid import Grid
 from resourcemap.report.figures.style import INK, colours, picture
+from resourcemap.siting.neighbours import PlacedFarm
 from resourcemap.siting.sites import Site
 
 _MOST_CELLS_DRAWN = 400
@@ -50,6 +51,7 @@ class Scene:
     reference: tuple[float, float] | None = None
     sites: Sequence[Site] = ()
     """In order of rank."""
+    neighbours: Sequence[PlacedFarm] = ()
 
     @cached_property
     def thinned(self) -> tuple[slice, slice]:
@@ -120,6 +122,15 @@ def _map(
     return axes
 
 
+def _neighbours(axes: Any, scene: Scene) -> list[Any]:
+    """Draw their turbines, and give an entry for a legend if there are any."""
+    if not scene.neighbours:
+        return []
+    places = np.hstack([scene.grid.plane.to_xy(farm.lon, farm.lat) for farm in scene.neighbours])
+    style = {"color": INK, "markersize": 4, "markeredgewidth": 0.7, "label": "Neighbours"}
+    return axes.plot(*places, "+", transform=axes.transData, scalex=False, scaley=False, **style)
+
+
 def _scale_bar(axes: Any) -> None:
     west, east = axes.get_xlim()
     rough = (east - west) / 5
@@ -149,6 +160,7 @@ def resource_map(
 ) -> None:
     axes = _map(figure, scene, values, quantity, title, label)
     _scale_bar(axes)
+    _neighbours(axes, scene)
     marks = [(name, place, "o") for name, place in scene.points.items()]
     for name, place, marker in marks + (
         [("rose", scene.reference, "^")] if scene.reference else []
@@ -166,7 +178,7 @@ def site_map(
     figure: Figure, scene: Scene, values: Array, title: str, label: str, out: Array | None
 ) -> None:
     axes = _map(figure, scene, values, "power_density", title, label, 8)
-    handles: list[Any] = []
+    handles = _neighbours(axes, scene)
     if out is not None and out.any():
         scene.mesh(axes, np.where(out, 1, np.nan), cmap=ListedColormap(["white"]), alpha=0.55)
         handles.append(

@@ -29,6 +29,7 @@ def scene_of(study: Study) -> Scene:
         {row["name"]: (row["lon"], row["lat"]) for row in study.findings.points},
         (rose.lon or 0, rose.lat or 0),
         [each.site for each in study.findings.ranking.sites] if study.findings.ranking else [],
+        study.findings.assessor.neighbours,
     )
 
 
@@ -47,6 +48,12 @@ def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]
             figures[f"{key}_{height:g}m"] = draw.resource_map(
                 caveat, scene, maps[key].sel(height=height).values, key, title, quantity.label
             )
+    if "wake_shadow" in maps:
+        shadow, title = maps["wake_shadow"], f"{name}: the neighbours' wake shadow"
+        label = f"GWh a year that one {shadow.attrs['turbine']} would lose"
+        figures["wake_shadow"] = draw.resource_map(
+            caveat, scene, shadow.values, "wake_shadow", title, label
+        )
     figures["templates"] = _templates(resource, scene, first)
     sectors = resource.rose.sectors if resource.rose.sectors <= 36 else 16
     rose_at_height = resource.at_reference(first).rose_at(0, sectors, 0.5, resource.rose)

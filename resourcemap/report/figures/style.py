@@ -31,6 +31,7 @@ STYLE: dict[Any, Any] = {
 _COLOURS = {
     "shear_exponent": cmocean.cm.matter,
     "wake_loss": cmocean.cm.amp,
+    "wake_shadow": cmocean.cm.amp,
     "tdi": cmocean.cm.turbid,
     "depth": cmocean.cm.deep,
     "layout_angle": "twilight",

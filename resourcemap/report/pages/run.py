@@ -1,5 +1,6 @@
 """The report of a run."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from resourcemap.core.diagnostics import some
-from resourcemap.farm.energy import ENERGY_KEYS
+from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
 from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.report.figures.maps import Scene
 from resourcemap.report.pages.page import Block, Code, Image, Section, Viewer, page, sentence
@@ -87,6 +88,10 @@ def run_page(
                 else []
             ),
         ),
+        Section(
+            "Neighbours",
+            [*_neighbours(assessor, ranking), *image("wake_shadow", "The neighbours' wake shadow")],
+        ),
         Section("Inputs and versions", _inputs(study, summary)),
     ]
     answer = (
@@ -140,16 +145,44 @@ def _uncertainty(ranking: Ranking) -> list[Block]:
 
 
 def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
-    assert assessor.turbine is not None
-    turbine, table = assessor.turbine, site_table(ranking).dropna(subset="net_energy")
+    table = site_table(ranking).dropna(subset="net_energy")
+    turbines = (
+        dict.fromkeys(each.turbine for each in ranking.sites if each.energy) if ranking else {}
+    )
+    sizes = "; ".join(
+        f"{t.name}, with a {t.diameter:g} m rotor at {t.hub_height:g} m" for t in turbines if t
+    )
     others = ", ".join(f"{name} {loss:g} %" for name, loss in assessor.losses.items())
     return [
-        f"Turbine: {turbine.name}, with a {turbine.diameter:g} m rotor at {turbine.hub_height:g} m."
-        f" The loss is the mean of {', '.join(assessor.wakes.models)}, at a turbulence of"
-        f" {assessor.wakes.turbulence:g}." + (f" Other losses: {others}." if others else ""),
+        f"Turbine: {sizes}. The loss is the mean of {', '.join(assessor.wakes.models)}, at a"
+        f" turbulence of {assessor.wakes.turbulence:g}."
+        + (f" Other losses: {others}." if others else ""),
         text_table(
             table, ("name", "turbine_count", "capacity_factor", *ENERGY_KEYS, "delivered_energy")
         ),
+    ]
+
+
+def _neighbours(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
+    if ranking is None or not (assessor.neighbours or assessor.build_out):
+        return []
+    table = site_table(ranking).dropna(subset="net_energy")
+    table["most_from"] = [
+        [
+            f"{name} {gwh:.1f}"
+            for name, gwh in Counter(row["taken_from"]).most_common(4)
+            if gwh > 0.05
+        ]
+        for row in ranking.rows
+        if row["net_energy"] is not None
+    ]
+    count = sum(len(farm.lon) for farm in assessor.neighbours)
+    return [
+        f"{count:,} turbines of other farms count." * bool(count)
+        + " The sites are taken as all built, so each is a neighbour of the rest."
+        * assessor.build_out
+        + " A site's wake loss is its own wakes' and its neighbours' together.",
+        text_table(table, ("name", "wake_loss", *NEIGHBOUR_KEYS, "most_from")),
     ]
 
 

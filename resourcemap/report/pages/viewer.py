@@ -13,6 +13,8 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.report.figures.maps import SITE_COLOURS, Scene
 from resourcemap.report.figures.style import colours
+from resourcemap.siting.layers import Shapes
+from resourcemap.siting.neighbours import footprint
 from resourcemap.templates.quantities import QUANTITIES
 from resourcemap.templates.resource import WindResource
 
@@ -125,7 +127,7 @@ def viewer_data(
         ],
         "roses": [of_rose(*each) for each in resources.items()],
         "coast": lines(scene.coast),
-        "limits": lines(scene.limits),
+        "limits": lines([*scene.limits, *_outlines(scene)]),
         "points": [{"name": name, "at": cells(*place)[0]} for name, place in scene.points.items()],
         "sites": [
             {
@@ -140,6 +142,12 @@ def viewer_data(
             for i, site in enumerate(scene.sites)
         ],
     }
+
+
+def _outlines(scene: Scene) -> list[Array]:
+    """Of the neighbouring farms."""
+    shapes = np.array([footprint(farm, scene.grid.plane) for farm in scene.neighbours], object)
+    return Shapes.of("", scene.grid.plane, shapes).outlines()
 
 
 def _simplified(outlines: Sequence[Array], scene: Scene) -> list[Array]:

@@ -1,0 +1,91 @@
+"""A scenario's neighbouring farms."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from resourcemap.core.diagnostics import InputError, error_context, note, warn
+from resourcemap.core.grid import Grid
+from resourcemap.core.reuse import reused
+from resourcemap.farm.farm import MOST_TURBINES, Farm
+from resourcemap.farm.turbine import Turbine
+from resourcemap.io.turbines.fleets import farms_in, turbines_in
+from resourcemap.scenario.climates import turbine_of
+from resourcemap.scenario.places import layout_of_layer
+from resourcemap.scenario.schema import NeighbourSection
+from resourcemap.siting.neighbours import REACH, PlacedFarm
+from resourcemap.templates.maps import distinct
+
+
+@reused
+def neighbours_of(
+    sections: Sequence[NeighbourSection], usual: Turbine | None, grid: Grid, taken: Sequence[str]
+) -> list[PlacedFarm]:
+    """`usual` is the study's turbine, and `taken` are the names of its sites."""
+    farms = []
+    for section in sections:
+        with error_context(f"the neighbour {section.name}"):
+            farms += _farms(section, usual, grid)
+    if (count := sum(len(farm.lon) for farm in farms)) > MOST_TURBINES:
+        raise InputError(
+            f"{count:,} neighbouring turbines are near the grid, over the limit of"
+            f" {MOST_TURBINES:,}. Choose fewer with where, or crop the grid with model.box."
+        )
+    names = distinct([*taken, *(farm.name for farm in farms)])[len(taken) :]
+    farms = [replace(farm, name=name) for farm, name in zip(farms, names, strict=True)]
+    _check_repeats(farms, grid)
+    return farms
+
+
+def _farms(section: NeighbourSection, usual: Turbine | None, grid: Grid) -> list[PlacedFarm]:
+    """One, or one for each farm that its rows name."""
+    layout = layout_of_layer(section.layout)
+    lon, lat = layout.degrees(section.centre)
+    outline = shapely.convex_hull(shapely.linestrings(*(axis.ravel() for axis in grid.metres)))
+    distance = shapely.distance(outline, shapely.points(*grid.plane.to_xy(lon, lat)))
+    near = distance <= REACH
+    if not near.any():
+        warn(
+            "layer",
+            f"the neighbour {section.name} is left out: its nearest turbine is"
+            f" {np.nanmin(distance) / 1000:,.0f} km from the grid, and wakes count to"
+            f" {REACH / 1000:g}. If it should be nearer, check its longitudes, latitudes and CRS.",
+        )
+        return []
+    off = np.count_nonzero(~grid.holds(*grid.locate(lon[near], lat[near])))
+    note(
+        f"the neighbour {section.name} has {near.sum():,} of its {len(near):,} turbines within"
+        f" {REACH / 1000:g} km of the grid, and those count."
+        + f" {off:,} of them are off the grid, and take the nearest wind."
+        * bool(off)
+    )
+    table, own = layout.table.keeping(near), turbine_of(section.turbine)
+    turbines = np.array(turbines_in(table, own or usual), object)
+    if own is None and usual in turbines:
+        warn(
+            "assumed-turbine",
+            f"the neighbour {section.name} is taken to have the study's own turbine.",
+            "Give it a turbine of its own.",
+        )
+    names = np.array([name or section.name for name in farms_in(table)])
+    names = names if len(set(names)) > 1 else np.full(len(names), section.name)
+    return [
+        PlacedFarm(name, lon[near][rows], lat[near][rows], tuple(turbines[rows]))
+        for name in dict.fromkeys(names.tolist())
+        for rows in [names == name]
+    ]
+
+
+def _check_repeats(farms: Sequence[PlacedFarm], grid: Grid) -> None:
+    if not farms:
+        return
+    spacing, *pair = Farm.joined([farm.on(grid.plane) for farm in farms]).closest()
+    if spacing < 1:
+        owners = np.repeat([farm.name for farm in farms], [len(farm.lon) for farm in farms])
+        warn(
+            "too-close",
+            f"two turbines of {' and '.join(dict.fromkeys(owners[pair]))} stand within a rotor of"
+            " each other. If one is listed twice, its wake counts twice.",
+        )

@@ -1,0 +1,103 @@
+"""The short cuts for neighbours, against solving every turbine together."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import resourcemap as rm
+from resourcemap.climate.rose import middles
+from resourcemap.farm.energy import WakeSettings
+from resourcemap.farm.neighbourhood import EDGES, Neighbourhood
+from resourcemap.farm.wakes import MODELS
+from tests.helpers import TURBINE, generic_gwh, steady_tab
+
+KINDS = [rm.read_turbine(name=name) for name in ("NREL 5 MW", "IEA 15 MW", "IEA 10 MW")]
+SHARES = np.outer(np.ones(360) / 360, -np.diff(np.exp(-((EDGES / 10) ** 2))))
+
+
+def gwh(model, *farms):
+    """Of each farm, with all of them there."""
+    every = rm.Farm.joined(farms).changed(rm.Turbine.without_cut_out)
+    kw = rm.farm_power(every.x, every.y, every.turbines, range(360), middles(EDGES), model)
+    starts = np.cumsum([0, *(len(farm.x) for farm in farms[:-1])])
+    return np.add.reduceat((kw * SHARES).sum(axis=(1, 2)), starts) * 8760e-6
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 999), st.sampled_from(list(MODELS)), st.booleans())
+def test_adding_or_taking_out_a_site_is_as_solving_all_afresh(seed, model, built):
+    random = np.random.default_rng(seed)
+    a, b, site = (
+        rm.Farm(
+            *np.indices((3, 3)).reshape(2, -1) * 1000 + at + random.uniform(0, 300, (2, 9)), kind
+        )
+        for at, kind in zip(
+            np.array([[[0], [0]], [[4000], [500]], [[2500], [4000]]]), KINDS, strict=True
+        )
+    )
+    farms = {"a": a, "b": b} | ({"site": site} if built else {})
+    around = Neighbourhood(
+        farms, np.ones((9 * len(farms), 360)), WakeSettings((model,)), ["site"] * built
+    )
+    exchange = around.exchange("site", site, np.ones((9, 360)))
+    together, before = gwh(model, a, b, site), [*gwh(model, a, b), *gwh(model, site)]
+    found = [(kw * SHARES).sum() * 8760e-6 for kw in (*exchange.caused.values(), exchange.suffered)]
+    assert found == pytest.approx(before - together, rel=0.005)
+    lone = rm.Farm([2500], [8000], KINDS[1])
+    (lost,) = around.shadow(lone, np.ones((1, 360)), SHARES)
+    assert lost == pytest.approx(
+        gwh(model, lone)[0] - gwh(model, *farms.values(), lone)[-1], rel=0.005
+    )
+
+
+def test_annual_energy_raises_the_rose_to_each_hub(write):
+    low, high = (rm.read_turbine(**TURBINE | {"hub_height": hub}) for hub in (80, 120))
+    rose, farm = rm.read_rose(write("r.tab", steady_tab(6))), rm.Farm([0, 900], [0, 0], [low, high])
+    energy = rm.annual_energy(farm, rose, alpha=0.2)
+    assert energy["net_energy"].values == pytest.approx(
+        generic_gwh(6 * np.array([8, 12]) ** 0.2), 0.003
+    )
+    with pytest.warns(rm.ResourceMapWarning, match="assumed shear exponent of 0.11"):
+        rm.annual_energy(farm, rose)
+    at_hub = rm.annual_energy(rm.Farm([0], [0], low), replace(rose, height=None))
+    assert at_hub["gross_energy"].item() == pytest.approx(generic_gwh(6), 0.003)
+
+
+def test_annual_energy_behind_a_neighbour_by_hand(write):
+    turbine, rose = (
+        rm.read_turbine(**TURBINE),
+        rm.read_rose(write("r.tab", steady_tab(8.25, height=80))),
+    )
+    farm = rm.Farm([0], [0], turbine)
+    energy = rm.annual_energy(
+        farm, rose, neighbours=rm.Farm([0], [500], turbine), model="jensen", constants={"k": 0.1}
+    )
+    assert energy["net_energy"].item() == pytest.approx(
+        generic_gwh(8.25 * (1 - (1 - 0.2**0.5) / 4)), 0.003
+    )
+    with pytest.warns(rm.ResourceMapWarning, match="2.5 diameters from one of neighbour 1"):
+        energy = rm.annual_energy(farm, rose, neighbours=[rm.Farm([0], [-250], turbine)])
+    assert energy.attrs["wake_models"] == "niayifar, turbopark"
+    assert energy["wake_loss"].item() == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "size"),
+    [
+        ("nrel 5mw", "NREL_Reference_5MW_126.csv", (5000, 126, 90)),
+        ("IEA 15 MW", "IEA_Reference_15MW_240.csv", (15000, 240, 150)),
+    ],
+)
+def test_a_reference_turbine_is_the_published_one(data, name, file, size):
+    turbine, table = rm.read_turbine(name=name), pd.read_csv(data / "turbines" / file).to_numpy()
+    assert (turbine.rated_power, turbine.diameter, turbine.hub_height) == size
+    assert turbine.power(table[:, 0].round(3)) == pytest.approx(table[:, 1], rel=0.002)
+    assert np.interp(table[:, 0], turbine.speeds, turbine.thrusts) == pytest.approx(
+        table[:, 4], abs=0.001
+    )
+    with pytest.raises(rm.InputError, match="Choose from: NREL 5 MW"):
+        rm.read_turbine(name="IEA 16 MW")
