@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PARTS = ("readers", "wakes", "neighbours", "sweeps", "sites", "scale")
+PARTS = ("readers", "wakes", "neighbours", "layouts", "sweeps", "sites", "scale")
 _ONE_THREAD = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -24,7 +24,7 @@ def main(data: str, *parts: str) -> int:
         return max(
             subprocess.call([sys.executable, __file__, data, part]) for part in parts or PARTS
         )
-    if parts[0] in ("wakes", "neighbours"):
+    if parts[0] in ("wakes", "neighbours", "layouts"):
         os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
     missed = False
     for result in importlib.import_module(f"benchmarks.{parts[0]}").results(Path(data).resolve()):

@@ -19,6 +19,9 @@ def command(
     ] = None,
     split: Annotated[str | None, Option(help="Split each record by year, season or month.")] = None,
     maps: Annotated[bool, Option("--maps", help="Write each case's maps too.")] = False,
+    relayout: Annotated[
+        bool, Option("--relayout", help="Lay out the areas afresh in each case.")
+    ] = False,
     settings: options.Settings = None,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
@@ -36,7 +39,9 @@ def command(
     values = {key: split_values(text) for key, text in options.pairs(vary, "--vary").items()}
     require_folder(output)
     with writing_into(output, "sweep"), dask_scheduler(scheduler, workers):
-        result = sweep_scenario(loaded, roses or [], values, split, maps, parse=parse_value)
+        result = sweep_scenario(
+            loaded, roses or [], values, split, maps, relayout, parse=parse_value
+        )
         write_sweep(result, output)
     print(text_table(overview(result)))
     print(f"\nThe tables and maps are in {output}. Start with {output / 'report.html'}")

@@ -38,8 +38,9 @@ def command(
         Option(
             "--model",
             help=(
-                "jensen, larsen, ishihara, bastankhah, niayifar or turbopark; by default the first"
-                " three, or with neighbours the last two."
+                "A wake model, such as jensen or niayifar; repeat it for several. By default the"
+                " mean of jensen, larsen and ishihara, or with neighbours of niayifar and"
+                " turbopark."
             ),
         ),
     ] = None,

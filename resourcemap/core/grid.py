@@ -30,6 +30,10 @@ class Plane:
     def crs(self) -> CRS:
         return CRS(proj="aeqd", lon_0=self.lon, lat_0=self.lat, datum="WGS84")
 
+    @property
+    def utm(self) -> CRS:
+        return CRS.from_epsg((32601 if self.lat >= 0 else 32701) + int((self.lon + 180) % 360 // 6))
+
     @cached_property
     def _transformer(self) -> Transformer:
         """Spelt out, since looking it up from `crs` takes fifty times as long."""

@@ -147,6 +147,20 @@ def greatest(builder: Any, a: Any) -> Any:
     return builder.fpext(builder.extract_element(a, _INT(0)), ir.DoubleType())
 
 
+@_primitive(1, types.float64)
+def total(builder: Any, a: Any) -> Any:
+    """The sum of the lanes."""
+
+    def turned(values: Any, step: int) -> Any:
+        order = _INTS([(lane + step) % WIDTH for lane in range(WIDTH)])
+        return builder.shuffle_vector(values, values, order)
+
+    for step in (12, 6, 3):
+        a = builder.fadd(a, turned(a, step))
+    a = builder.fadd(a, builder.fadd(turned(a, 1), turned(a, 2)))
+    return builder.fpext(builder.extract_element(a, _INT(0)), ir.DoubleType())
+
+
 @_primitive(1, _LANES)
 def _power_of_two(builder: Any, whole: Any) -> Any:
     biased = builder.add(builder.fptosi(whole, _INTS), _INTS([127] * WIDTH))

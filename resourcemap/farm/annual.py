@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 
 from resourcemap.climate.rose import AIR_DENSITY, Rose, ratio
-from resourcemap.climate.shear import exponents, rose_at_height
+from resourcemap.climate.shear import Alpha, exponents
+from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import require_type, some, warn
 from resourcemap.farm.energy import LARGE_FARM_MODELS, PAPER_MODELS, Energy, WakeSettings, WakeTable
-from resourcemap.farm.farm import Farm, check_spacing
+from resourcemap.farm.farm import Farm
+from resourcemap.farm.spacing import check_neighbours
 from resourcemap.templates.local_wind import LocalWind
 
 ASSUMED_ALPHA = 0.11
@@ -24,7 +26,7 @@ def annual_energy(
     neighbours: Farm | Iterable[Farm] = (),
     model: str | Sequence[str] | None = None,
     turbulence: float = 0.08,
-    alpha: float | None = None,
+    alpha: Alpha | None = None,
     rotor: str | None = None,
     constants: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
@@ -42,9 +44,9 @@ def annual_energy(
         otherwise jensen, larsen and ishihara.
     turbulence : float
         The ambient intensity, as a fraction.
-    alpha : float, optional
-        The shear exponent from the rose to each hub. Where one is needed and none is given, 0.11
-        is assumed, with a warning.
+    alpha : float or list of float, optional
+        The shear exponent from the rose to each hub, or one a sector from north. Where one is
+        needed and none is given, 0.11 is assumed, with a warning.
     rotor : {"centre", "disc"}, optional
         Where the deficit is taken; by default as each model was published.
     constants : dict, optional
@@ -68,7 +70,7 @@ def annual_energy(
     require_type("rose", rose, Rose, "a Rose, from read_rose")
     others = as_farms(neighbours)
     wakes = wake_settings(model, bool(others), turbulence, rotor, constants)
-    check_spacing("the farm", farm, {f"neighbour {n}": each for n, each in enumerate(others, 1)})
+    check_neighbours("the farm", farm, {f"neighbour {n}": each for n, each in enumerate(others, 1)})
     wakes.check_size(len(farm.x))
     rose = rose if rose.height else replace(rose, height=float(farm.hub_heights.mean()))
     energy = farm_energy(farm, others, rose, wakes, shear_for(rose, [farm, *others], alpha))
@@ -101,6 +103,8 @@ def wake_settings(
     constants: Mapping[str, Any] | None,
 ) -> WakeSettings:
     """From the arguments of a public function. `large` chooses the default models."""
+    require_type("model", model or "", str | list | tuple, "a name, or a list of names")
+    require_type("constants", constants or {}, Mapping, "a dict")
     usual = LARGE_FARM_MODELS if large else PAPER_MODELS
     models = (model,) if isinstance(model, str) else tuple(dict.fromkeys(model or usual))
     by_model = dict(constants or {})
@@ -109,12 +113,12 @@ def wake_settings(
     return WakeSettings(models, turbulence, rotor, by_model)
 
 
-def shear_for(rose: Rose, farms: Sequence[Farm], alpha: float | None) -> float:
-    """The exponent that carries the rose to the hubs: 0 where they are all at its height."""
+def shear_for(rose: Rose, farms: Sequence[Farm], alpha: Alpha | None) -> Array:
+    """By degree, the exponent that carries the rose to the hubs: 0 if all are at its height."""
     assert rose.height is not None
     hubs = np.unique(np.concatenate([farm.hub_heights for farm in farms]))
     if np.abs(hubs / rose.height - 1).max() <= 0.005:
-        return 0.0
+        return np.zeros(360)
     if alpha is None:
         warn(
             "assumed-shear",
@@ -123,18 +127,19 @@ def shear_for(rose: Rose, farms: Sequence[Farm], alpha: float | None) -> float:
             f" {ASSUMED_ALPHA}.",
             "Give the true one as alpha, or with --alpha.",
         )
-    return float(exponents(ASSUMED_ALPHA if alpha is None else alpha, 1)[0])
+    return exponents(ASSUMED_ALPHA if alpha is None else alpha, 360)
 
 
 def farm_energy(
-    farm: Farm, others: Sequence[Farm], rose: Rose, wakes: WakeSettings, alpha: float
+    farm: Farm, others: Sequence[Farm], rose: Rose, wakes: WakeSettings, alpha: Array
 ) -> Energy:
     assert rose.height is not None
     hubs, own = Farm.joined([farm, *others]).hub_heights, len(farm.x)
-    if alpha:
-        rose = rose_at_height(replace(rose, series=None), float(hubs[:own].mean()), alpha)
-    factors = (hubs / hubs[:own].mean()) ** alpha
-    ratios = np.tile(factors[:own], (360, 1))
-    wind = LocalWind(rose.with_sectors(360), ratios, ratios**3, np.asarray(AIR_DENSITY))
-    speed_ups = factors[:, None] / factors[:own].mean()
-    return WakeTable(farm, wakes, speed_ups, upwind=others).energy(wind, rose)
+    rose, middle = replace(rose, series=None).with_sectors(360), hubs[:own].mean()
+    alpha = alpha if np.ptp(alpha) > 1e-9 else alpha[:1]
+    ratios = np.broadcast_to((hubs[:own] / rose.height) ** alpha[:, None], (360, own))
+    wind = LocalWind(rose, ratios, ratios**3, np.asarray(AIR_DENSITY))
+    factors = (hubs[:, None] / middle) ** alpha
+    return WakeTable(farm, wakes, factors / factors[:own].mean(axis=0), upwind=others).energy(
+        wind, rose
+    )

@@ -1,23 +1,22 @@
 """Turbines and where they stand."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, require_type, some, warn
+from resourcemap.core.diagnostics import InputError, require_type, some
 from resourcemap.core.display import Displayed
 from resourcemap.farm.turbine import Turbine
 from resourcemap.templates.local_wind import LocalWind
 
 MOST_TURBINES = 5000
-LEAST_SPACING = 3
-"""In rotor diameters."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -51,7 +50,7 @@ class Farm(Displayed):
     turbines: tuple[Turbine, ...]
 
     def __init__(self, x: ArrayLike, y: ArrayLike, turbine: Turbine | Iterable[Turbine]) -> None:
-        x, y = (np.array(axis, float).ravel() for axis in (x, y))
+        x, y = as_numbers("x", x).ravel(), as_numbers("y", y).ravel()
         if x.shape != y.shape or not 1 <= len(x) <= MOST_TURBINES or not np.isfinite(x + y).all():
             raise InputError(
                 f"a layout needs an x and a y for each of 1 to {MOST_TURBINES} turbines."
@@ -126,6 +125,22 @@ class Farm(Displayed):
             ]
         return float(spacing[first]), first, int(nearest[first])
 
+    @cached_property
+    def footprint(self) -> shapely.Geometry:
+        """The sea that it takes up: its rotors, and the gaps along and between its rows."""
+        diameter, places = float(self.diameters.max()), np.column_stack([self.x, self.y])
+        distance, nearest = KDTree(places).query(places, [2, 3])
+        link = float(np.clip(1.5 * np.median(distance[:, 0]), 8 * diameter, 15 * diameter))
+        own, which = np.nonzero(distance <= link)
+        rows = shapely.linestrings(np.stack([places[own], places[nearest[own, which]]], axis=1))
+        points = shapely.points(places)
+        filled = shapely.union_all(shapely.buffer(points, link, quad_segs=6)).buffer(
+            diameter / 2 - link
+        )
+        return shapely.union_all(
+            [filled, *shapely.buffer([*points, *rows], diameter / 2, quad_segs=3)]
+        )
+
     def _check_spacing(self) -> None:
         spacing, *pair = self.closest()
         if spacing < 1 - 1e-9:
@@ -144,18 +159,14 @@ class Farm(Displayed):
         }
 
 
+def as_numbers(name: str, given: ArrayLike) -> Array:
+    try:
+        return np.array(given, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, and is {str(given)[:40]}.") from None
+
+
 def least_distance(x: Array, y: Array) -> float:
     """Between any two of some places."""
     places = np.column_stack([x, y])
     return float(KDTree(places).query(places, [2])[0].min())
-
-
-def check_spacing(name: str, farm: Farm, others: Mapping[str, Farm]) -> None:
-    """Warn of turbines too close for the wake models, within a farm and to others on its plane."""
-    for whose, other in (("its own", None), *((f"{key}'s", each) for key, each in others.items())):
-        if (spacing := farm.closest(other)[0]) < LEAST_SPACING * 0.999:
-            warn(
-                "too-close",
-                f"a turbine of {name} stands {spacing:.1f} diameters from one of {whose}. The wake"
-                f" models hold from about {LEAST_SPACING}, so its loss is doubtful.",
-            )

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
-from resourcemap.farm.farm import Farm
+from resourcemap.farm.farm import Farm, as_numbers
 from resourcemap.farm.solver import WakeModel, solve
 from resourcemap.farm.turbine import Turbine
 
@@ -59,10 +59,13 @@ def farm_power(
     [1108.0, 512.0]
     """
     farm = Farm(x, y, turbine)
-    directions, speeds = (np.array(each, float).ravel() for each in (directions, speeds))
+    directions, speeds = (
+        as_numbers("directions", directions).ravel(),
+        as_numbers("speeds", speeds).ravel(),
+    )
     if not (np.isfinite(directions).all() and np.isfinite(speeds).all() and (speeds >= 0).all()):
         raise InputError("the directions and speeds must be numbers, and no speed negative.")
-    ups, count = np.asarray(speed_ups, float), len(farm.x)
+    ups, count = as_numbers("speed_ups", speed_ups), len(farm.x)
     if ups.shape not in ((), (count,), (count, len(directions))) or not np.isfinite(ups).all():
         raise InputError("speed_ups must be numbers by turbine, or by (turbine, direction).")
     ups = ups if ups.ndim == 2 else np.broadcast_to(ups, count)[:, None]

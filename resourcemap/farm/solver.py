@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Real
 from types import ModuleType
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ import numba
 import numpy as np
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, suggestion
+from resourcemap.core.diagnostics import InputError, require_type, suggestion
 from resourcemap.core.lanes import WIDTH
 from resourcemap.farm import kernel
 from resourcemap.farm.farm import Farm
@@ -42,6 +43,7 @@ class WakeModel:
             raise InputError(
                 f"no rotor averaging is called {rotor!r}. {suggestion(str(rotor), ROTORS)}"
             )
+        require_type("turbulence", turbulence, Real, "one number")
         if not 0 < turbulence < 0.6:
             raise InputError(
                 f"a turbulence of {turbulence:g} is no intensity. Give a fraction, such as 0.08 for"
@@ -51,6 +53,7 @@ class WakeModel:
         for key, value in given.items():
             if key not in (known := module.Constants._fields):
                 raise InputError(f"{name} has no constant {key!r}. {suggestion(key, known)}")
+            require_type(f"the constant {key}", value, Real, "a number")
             if not 0 < value < np.inf:
                 raise InputError(f"{name}'s constant {key} must be above zero, and is {value}.")
         if "roughness" in given and ("k" in given or given["roughness"] > 10):
@@ -67,6 +70,7 @@ class WakeModel:
 
 
 def model_named(name: str) -> ModuleType:
+    require_type("model", name, str, "the name of one wake model")
     if name not in MODELS:
         raise InputError(f"no wake model is called {name!r}. {suggestion(str(name), MODELS)}")
     return MODELS[name]

@@ -19,11 +19,8 @@ def case_table(sweep: Sweep) -> pd.DataFrame:
             for site in case.result.get("sites", ())
         ]
         rows += [head | point | {"kind": "point"} for point in case.result.get("points", ())]
-    settings = (
-        [key for key in rows[0] if key not in (*SITE_COLUMNS, "turbines", "models", "taken_from")]
-        if rows
-        else ["case"]
-    )
+    first = next(case for case in sweep.cases if not case.error)
+    settings = ["case", *(f"set_{key}" if key in SITE_COLUMNS else key for key in first.settings)]
     has_sites = any(case.result.get("sites") for case in sweep.cases)
     return pd.DataFrame(
         rows, columns=[*settings, *(SITE_COLUMNS if has_sites else ("kind", *POINT_COLUMNS))]

@@ -157,6 +157,8 @@ class SweepCase:
     result: dict[str, Any] = field(default_factory=dict)
     """As `summary.json` has it."""
     measure: Measure | None = None
+    values: dict[str, float] = field(default_factory=dict)
+    """Of the measure, by site."""
     resource: WindResource | None = None
     """Kept where each case's maps are wanted."""
 

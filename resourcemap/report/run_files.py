@@ -2,9 +2,7 @@
 
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-import shapely
 import xarray as xr
 
 from resourcemap import __version__
@@ -16,8 +14,8 @@ from resourcemap.io.results.tables import csv_text, json_text, summary_text
 from resourcemap.report.figures.run import figures_of, scene_of
 from resourcemap.report.pages.run import run_page
 from resourcemap.report.results import Study
+from resourcemap.report.site_files import geojson, write_layouts
 from resourcemap.report.verdict import point_table, site_table
-from resourcemap.siting.sites import Site
 
 _LIBRARIES = (
     "numpy",
@@ -47,7 +45,8 @@ def write_run(study: Study, target: Path) -> None:
         store_rose(study.findings.assessor.resource.rose, folder.path("rose.nc"))
         folder.write("points.csv", csv_text(point_table(study.findings.points)))
         folder.write("sites.csv", csv_text(site_table(study.findings.ranking)))
-        folder.write("sites.geojson", json_text(_geojson(study)))
+        folder.write("sites.geojson", json_text(geojson(study.findings.ranking)))
+        write_layouts(study.findings.ranking, folder)
         # From the file, one layer at a time, so that nothing is computed twice or held whole.
         with xr.open_dataset(folder.path("maps.nc"), engine="netcdf4", cache=False) as maps:
             write_geotiffs(maps, templates.grid, folder)
@@ -58,27 +57,3 @@ def write_run(study: Study, target: Path) -> None:
         for name, png in figures.items():
             folder.write(f"figures/{name}.png", png)
         folder.write("summary.json", summary_text(summary))
-
-
-def _geojson(study: Study) -> dict[str, Any]:
-    ranking = study.findings.ranking
-    features = [
-        {
-            "type": "Feature",
-            "properties": {
-                key: value for key, value in row.items() if not isinstance(value, list | dict)
-            }
-            | {"breaches": "; ".join(row["breaches"])},
-            "geometry": shapely.geometry.mapping(_geometry(each.site)),
-        }
-        for each, row in (zip(ranking.sites, ranking.rows, strict=True) if ranking else ())
-    ]
-    return {"type": "FeatureCollection", "features": features}
-
-
-def _geometry(site: Site) -> shapely.Geometry:
-    if site.area is None:
-        return shapely.multipoints(shapely.points(site.lon, site.lat))
-    return shapely.orient_polygons(
-        shapely.transform(site.area.areas, site.area.plane.to_lonlat, interleaved=False)
-    )

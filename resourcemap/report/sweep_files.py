@@ -15,7 +15,7 @@ from resourcemap.report.figures import charts
 from resourcemap.report.figures.maps import Scene, sheet
 from resourcemap.report.pages.sweep import sweep_page
 from resourcemap.report.results import Sweep
-from resourcemap.siting.measures import MEASURES, POWER_DENSITY
+from resourcemap.siting.measures import POWER_DENSITY
 from resourcemap.templates.maps import MAPPED, MapSpread, weigh
 from resourcemap.templates.quantities import QUANTITIES, described, on_grid
 
@@ -61,11 +61,15 @@ def _ranking_figure(sweep: Sweep, table: pd.DataFrame) -> dict[str, bytes]:
     rows = sites if len(sites) else table.drop_duplicates(["case", "name"])
     if rows.empty:
         return {}
-    columns = {(case.measure or POWER_DENSITY).column for case in sweep.cases if case.result}
-    measure = MEASURES[columns.pop()] if len(columns) == 1 else POWER_DENSITY
+    measures = {case.measure.key: case.measure for case in sweep.cases if case.measure}
+    measure, own = POWER_DENSITY, {case.name: case.values for case in sweep.cases}
+    rows = rows.assign(measure=rows["power_density"])
+    if len(measures) == 1 and len(sites):
+        (measure,) = measures.values()
+        rows["measure"] = [own[c][name] for c, name in zip(rows["case"], rows["name"], strict=True)]
     cases, names = list(dict.fromkeys(rows["case"])), list(dict.fromkeys(rows["name"]))
     values = (
-        rows.pivot(index="case", columns="name", values=measure.column)
+        rows.pivot(index="case", columns="name", values="measure")
         .reindex(index=cases, columns=names)
         .astype(float)
     )

@@ -41,6 +41,8 @@ SITE_COLUMNS = (
     "turbine",
     "capacity",
     *NEIGHBOUR_KEYS,
+    "laid_out",
+    "cable_length",
 )
 
 
@@ -62,6 +64,7 @@ def site_table(ranking: Ranking | None) -> pd.DataFrame:
                 "tdi",
                 "angle",
                 "capacity",
+                "cable_length",
                 *NEIGHBOUR_KEYS,
             ),
             float,
@@ -89,7 +92,7 @@ def ranking_table(assessor: Assessor, ranking: Ranking) -> TextTable:
     hubs = table["hub_height"].dropna().unique()
     if len(hubs) == 1:
         heights["net_energy"] = hubs[0]
-    more = ["hub_height", "capacity"] * (table["turbine"].nunique() > 1 or len(hubs) > 1)
+    more = ["hub_height"] * (len(hubs) > 1) + ["capacity"] * (table["capacity"].nunique() > 1)
     more += ["neighbour_loss"] * bool(assessor.neighbours or assessor.build_out)
     return text_table(table, (*keys, *more, index, "chance_best", "flag"), heights)
 

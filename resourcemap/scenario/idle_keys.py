@@ -5,7 +5,9 @@ from resourcemap.scenario.schema import Scenario
 
 
 def warn_of_idle_keys(scenario: Scenario) -> None:
-    has_layout = bool(scenario.search) or any(site.layout for site in scenario.sites)
+    has_layout = bool(scenario.search) or any(
+        site.layout or site.is_planned for site in scenario.sites
+    )
     has_sites = bool(scenario.sites or (scenario.search and scenario.search.count))
     no_energy = None
     has_turbine = scenario.turbine or any(site.turbine for site in scenario.sites)
@@ -17,7 +19,7 @@ def warn_of_idle_keys(scenario: Scenario) -> None:
         "[[neighbours]]": scenario.neighbours and no_energy,
         "wakes.build_out": scenario.wakes.build_out
         and not no_energy
-        and len(scenario.sites) < 2
+        and sum(2 if site.each else 1 for site in scenario.sites) < 2
         and not scenario.search
         and "there is no second site",
         "[losses]": scenario.losses and (no_energy or no_ranking),
@@ -34,6 +36,11 @@ def warn_of_idle_keys(scenario: Scenario) -> None:
         and not scenario.constraints.depth
         and "there is no constraints.depth",
     }
+    for site in scenario.sites:
+        unused = set() if site.is_planned else {"arrangement", "spacing", "effort", "seed"}
+        unused |= set() if site.is_planned or site.layout else {"substation", "per_string"}
+        for key in sorted(unused & site.model_fields_set):
+            reasons[f"the {key} of the site {site.name}"] = "it has no capacity, count or density"
     for key, reason in reasons.items():
         if reason:
             warn_unused(key, str(reason))

@@ -21,7 +21,11 @@ ScenarioLike = Scenario | PathLike | dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
 
 # Overriding one of a set stands in for the others.
-_RIVALS = {"model": {"runs", "templates"}, "turbine": {"file", "name", "rated_power"}}
+_RIVALS = {
+    "model": {"runs", "templates"},
+    "sites": {"capacity", "count", "density"},
+    "turbine": {"file", "name", "rated_power"},
+}
 
 
 def load_scenario(
@@ -98,7 +102,7 @@ def _override(path: Path, document: dict[str, Any], key: str, value: Any) -> Non
             del node[index]
         else:
             node[index] = value
-        rivals = _RIVALS.get(parents[-1] if parents else "", set())
+        rivals = _RIVALS.get(next((p for p in parents[::-1] if not p.isdigit()), ""), set())
         if last in rivals and value is not None:
             # A reference turbine has its own size, which another's must not replace.
             sizes = (

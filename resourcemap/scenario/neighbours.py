@@ -9,7 +9,8 @@ import shapely
 from resourcemap.core.diagnostics import InputError, error_context, note, warn
 from resourcemap.core.grid import Grid
 from resourcemap.core.reuse import reused
-from resourcemap.farm.farm import MOST_TURBINES, Farm
+from resourcemap.farm.farm import MOST_TURBINES
+from resourcemap.farm.spacing import check_repeats
 from resourcemap.farm.turbine import Turbine
 from resourcemap.io.turbines.fleets import farms_in, turbines_in
 from resourcemap.scenario.climates import turbine_of
@@ -35,7 +36,7 @@ def neighbours_of(
         )
     names = distinct([*taken, *(farm.name for farm in farms)])[len(taken) :]
     farms = [replace(farm, name=name) for farm, name in zip(farms, names, strict=True)]
-    _check_repeats(farms, grid)
+    check_repeats({farm.name: farm.on(grid.plane) for farm in farms})
     return farms
 
 
@@ -76,16 +77,3 @@ def _farms(section: NeighbourSection, usual: Turbine | None, grid: Grid) -> list
         for name in dict.fromkeys(names.tolist())
         for rows in [names == name]
     ]
-
-
-def _check_repeats(farms: Sequence[PlacedFarm], grid: Grid) -> None:
-    if not farms:
-        return
-    spacing, *pair = Farm.joined([farm.on(grid.plane) for farm in farms]).closest()
-    if spacing < 1:
-        owners = np.repeat([farm.name for farm in farms], [len(farm.lon) for farm in farms])
-        warn(
-            "too-close",
-            f"two turbines of {' and '.join(dict.fromkeys(owners[pair]))} stand within a rotor of"
-            " each other. If one is listed twice, its wake counts twice.",
-        )

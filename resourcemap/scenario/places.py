@@ -1,22 +1,26 @@
 """What a scenario lays on the grid: points, sites and the layout to search with."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, error_context, suggestion, warn
-from resourcemap.core.grid import Grid
+from resourcemap.core.diagnostics import InputError, error_context, note, some, suggestion, warn
+from resourcemap.core.grid import Grid, Plane
 from resourcemap.core.reuse import reused
+from resourcemap.io.gis.vectors import as_shapes, read_features
 from resourcemap.io.paths import one_file
+from resourcemap.io.turbines.fleets import check_unused
 from resourcemap.io.turbines.layouts import Layout, read_layout
 from resourcemap.scenario.climates import turbine_of
 from resourcemap.scenario.layers import shapes_of
-from resourcemap.scenario.schema import Layer, OffshorePoint, SearchSection, SiteSection
+from resourcemap.scenario.schema import MOST_SITES, Layer, OffshorePoint, SearchSection, SiteSection
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.search import Placements, Search
-from resourcemap.siting.sites import Site
+from resourcemap.siting.sites import LayoutPlan, Site
 
 
 @reused
@@ -32,8 +36,22 @@ def sites_of(
     points: dict[str, tuple[float, float]],
     constraints: Constraints,
 ) -> list[Site]:
-    sites = [_site(section, points, constraints.grid) for section in sections]
-    for site in sites:
+    sites = []
+    for section in sections:
+        named = {name: points[name] for name in section.points or () if name in points}
+        if unknown := [n for n in section.points or () if isinstance(n, str) and n not in points]:
+            raise InputError(
+                f"the site {section.name}: [points] has no point {unknown[0]!r}."
+                f" {suggestion(unknown[0], points)}"
+            )
+        sites += _sites(section, named, constraints.grid)
+    if len(sites) > MOST_SITES:
+        raise InputError(
+            f"that makes over the limit of {MOST_SITES:,} sites. Choose fewer with where."
+        )
+    if twice := [name for name, n in Counter(site.name for site in sites).items() if n > 1]:
+        raise InputError(f"two sites are named {twice[0]!r}. Rename one, or part them with where.")
+    for site in (site for site in sites if not site.plan):
         if breaches := "; ".join(site.breaches(constraints)):
             warn(
                 "breach",
@@ -77,27 +95,74 @@ def layout_of_layer(layer: Layer) -> Layout:
     return read_layout(one_file(layer.file), layer.crs, layer.layer, layer.where)
 
 
-def _site(section: SiteSection, points: dict[str, tuple[float, float]], grid: Grid) -> Site:
+@reused
+def _sites(section: SiteSection, points: dict[Any, tuple[float, float]], grid: Grid) -> list[Site]:
     with error_context(f"the site {section.name}"):
-        if section.area:
-            site, what = (
-                Site.over(section.name, shapes_of(section.area, grid), grid),
-                f"{section.area.file}: sampled place",
+        sites = _each(section, grid) if section.each else [_site(section, points, grid)]
+        plan = None
+        if section.is_planned:
+            plan = LayoutPlan(
+                **section.model_dump(include={key.name for key in fields(LayoutPlan)})
             )
-        elif section.layout:
-            site, what = (
-                Site(
-                    section.name, "layout", *layout_of_layer(section.layout).degrees(section.centre)
-                ),
-                f"{section.layout.file}: turbine",
-            )
+        if section.substation:
+            distance = np.hypot(*Plane(*section.substation).to_xy(sites[0].lon, sites[0].lat)).min()
+            if not distance < 50_000:
+                raise InputError(
+                    "its substation is over 50 km away. Give it as [longitude, latitude]."
+                )
+        turbine, place, limit = turbine_of(section.turbine), section.substation, section.per_string
+        return [
+            replace(s, turbine=turbine, plan=plan, substation=place, per_string=limit)
+            for s in sites
+        ]
+
+
+def _site(section: SiteSection, points: dict[Any, tuple[float, float]], grid: Grid) -> Site:
+    if section.area:
+        site = Site.over(section.name, shapes_of(section.area, grid), grid)
+        what = f"{section.area.file}: sampled place"
+    elif section.layout:
+        layout = layout_of_layer(section.layout)
+        check_unused(layout.table)
+        site = Site(section.name, "layout", *layout.degrees(section.centre))
+        what = f"{section.layout.file}: turbine"
+    else:
+        lon, lat = np.array([points.get(each, each) for each in section.points or ()]).T
+        site, what = Site(section.name, "points", lon, lat), "point"
+    grid.require(site.lon, site.lat, what)
+    return site
+
+
+def _each(section: SiteSection, grid: Grid) -> list[Site]:
+    """A site for each value of an attribute, of those that lie wholly on the grid."""
+    assert section.area and section.each
+    path, layer = one_file(section.area.file), section.area
+    geometries, crs, table = read_features(path, layer.crs, layer.layer, layer.where)
+    names = table.text(table.named(section.each)).to_numpy()
+    if (names == "").any():
+        raise InputError(
+            f"{path}, feature {table.lines[names == ''][0]}: has no {section.each}. Give it one, or"
+            " leave it out with where."
+        )
+    sites, off, partly = [], list[str](), list[str]()
+    for name in dict.fromkeys(names):
+        shapes = as_shapes(path, geometries[names == name], crs, grid)
+        site = Site.over(name, shapes, grid) if shapes.parts else None
+        on = grid.holds(*grid.locate(site.lon, site.lat)) if site else np.zeros(1, bool)
+        if site and on.all():
+            sites.append(site)
         else:
-            for name in section.points or ():
-                if isinstance(name, str) and name not in points:
-                    raise InputError(f"[points] has no point {name!r}. {suggestion(name, points)}")
-            lon, lat = np.array(
-                [points[each] if isinstance(each, str) else each for each in section.points or ()]
-            ).T
-            site, what = Site(section.name, "points", lon, lat), "point"
-        grid.require(site.lon, site.lat, what)
-        return replace(site, turbine=turbine_of(section.turbine))
+            (partly if on.any() else off).append(name)
+    if not sites:
+        raise InputError(
+            f"{path}: none of its areas lies wholly on the grid, which covers {grid.extent}. Check"
+            " its CRS, or give runs that cover them."
+        )
+    if off:
+        note(f"{path}: {len(off)} areas are off the grid, and are left out: {some(off)}.")
+    if partly:
+        warn(
+            "left-out",
+            f"{path}: these areas lie partly off the grid, and are left out: {some(partly, 20)}.",
+        )
+    return sites

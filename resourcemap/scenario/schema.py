@@ -21,8 +21,10 @@ from pydantic import (
 from resourcemap.core.diagnostics import suggestion
 from resourcemap.core.display import Displayed
 from resourcemap.farm.energy import LARGE_FARM_MODELS, PAPER_MODELS
+from resourcemap.farm.farm import MOST_TURBINES
 from resourcemap.io.paths import matches
 from resourcemap.io.tables.text import BACKSLASH_MEND
+from resourcemap.siting.layouts.optimiser import MOST_EFFORT, SPACING
 from resourcemap.siting.measures import MEASURES
 from resourcemap.siting.uncertainty import Uncertainties
 
@@ -222,15 +224,44 @@ class NeighbourSection(Keys):
 
 class SiteSection(Keys):
     name: Name
+    each: Name | None = None
     layout: Layer | None = None
     points: Annotated[list[Text | Place], Listed, Field(min_length=1)] | None = None
     area: Layer | None = None
     centre: Place | None = None
     turbine: TurbineSection | None = None
+    capacity: Positive | None = None
+    count: Annotated[int, Field(ge=1, le=MOST_TURBINES)] | None = None
+    density: Annotated[Positive, Field(le=100)] | None = None
+    arrangement: Literal["grid", "free"] = "grid"
+    spacing: Annotated[Number, Field(ge=1, le=100)] = SPACING
+    effort: Annotated[Positive, Field(le=MOST_EFFORT)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+    substation: Place | None = None
+    per_string: Annotated[int, Field(ge=1, le=100)] | None = None
+
+    @property
+    def is_planned(self) -> bool:
+        return bool(self.capacity or self.count or self.density)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_for_each(cls, value: Any) -> Any:
+        return (
+            {"name": value["each"]} | value
+            if isinstance(value, dict) and value.get("each")
+            else value
+        )
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self.one_of("layout", "points", "area")
+        if self.is_planned:
+            self.one_of("capacity", "count", "density")
+        if (self.is_planned or self.each) and not self.area:
+            raise ValueError("has each, a capacity, a count or a density, which only an area takes")
+        if self.each and self.substation:
+            raise ValueError("has one substation for each of many sites. Leave it out")
         if self.centre and not self.layout:
             raise ValueError("has a centre, which only a layout takes")
         return self
@@ -319,7 +350,7 @@ class Scenario(Keys):
     def wake_models(self) -> tuple[str, ...]:
         """Those given, or the default for a study of this kind."""
         if "models" not in self.wakes.model_fields_set and (
-            self.neighbours or self.wakes.build_out
+            self.neighbours or self.wakes.build_out or any(site.is_planned for site in self.sites)
         ):
             return LARGE_FARM_MODELS
         return tuple(dict.fromkeys(self.wakes.models))
@@ -336,6 +367,11 @@ class Scenario(Keys):
         ):
             if twice := next((name for name, n in Counter(names).items() if n > 1), None):
                 raise ValueError(f"two [[{kind}]] are named {twice!r}. Rename one")
+        for site in self.sites:
+            if site.is_planned and not (site.turbine or self.turbine):
+                raise ValueError(
+                    f"the site {site.name} needs a turbine to be laid out. Add [turbine]"
+                )
         if (self.rank_by == "tdi" or self.costs.model_fields_set) and not self.constraints.depth:
             raise ValueError(
                 "the Technology Development Index needs depths. Give constraints.depth"

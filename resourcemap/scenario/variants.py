@@ -12,7 +12,15 @@ import numpy as np
 from resourcemap.climate.binning import part_of
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import SEASONS
-from resourcemap.core.diagnostics import InputError, error_context, listening, suggestion, warn
+from resourcemap.core.diagnostics import (
+    InputError,
+    error_context,
+    listening,
+    note,
+    suggestion,
+    warn,
+)
+from resourcemap.farm.energy import LARGE_FARM_MODELS
 from resourcemap.io.tables.table import FRAME_NAME
 from resourcemap.report.results import SweepCase
 from resourcemap.scenario.climates import given_climate, other_climate, own_climate
@@ -50,10 +58,10 @@ def variants(
     names = [getattr(rose, "name", FRAME_NAME.name) for rose in roses]
     if len(set(names)) < len(names):  # files go by their folders too, where they must
         names = [str(r) if isinstance(r, Path) else n for r, n in zip(roses, names, strict=True)]
+    grid = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
+    scenarios = [changed(scenario, {key: parse(v) for key, v in each.items()}) for each in grid]
     planned = []
-    for values in product(*vary.values()):
-        settings = dict(zip(vary, values, strict=True))
-        variant = changed(scenario, {key: parse(value) for key, value in settings.items()})
+    for settings, variant in zip(grid, _with_like_wakes(scenarios), strict=True):
         own = variant.rose.name or Path((variant.rose.files or ["rose"])[0]).name
         choices = [
             (name, partial(given_climate, variant, rose, kept))
@@ -67,6 +75,16 @@ def variants(
     for (case, _), name in zip(planned, distinct([case.name for case, _ in planned]), strict=True):
         case.name = name
     return planned
+
+
+def _with_like_wakes(scenarios: list[Scenario]) -> list[Scenario]:
+    """The default wake models depend on the study, and must not change from case to case."""
+    unsaid = ["models" not in each.wakes.model_fields_set for each in scenarios]
+    if len({each.wake_models for each, free in zip(scenarios, unsaid, strict=True) if free}) < 2:
+        return scenarios
+    note("every case takes the mean of niayifar and turbopark, so that like meets like.")
+    models = {"wakes.models": list(LARGE_FARM_MODELS)}
+    return [changed(s, models) if free else s for s, free in zip(scenarios, unsaid, strict=True)]
 
 
 def _planned(

@@ -11,6 +11,7 @@ from resourcemap.climate.rose import ratio
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import error_context, warn
+from resourcemap.core.grid import Plane
 from resourcemap.core.reuse import reused
 from resourcemap.farm.energy import DEGREES, Energy, WakeSettings, WakeTable, time_shares
 from resourcemap.farm.farm import Farm
@@ -18,6 +19,7 @@ from resourcemap.farm.neighbourhood import EDGES
 from resourcemap.farm.turbine import Turbine
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.costs import Costs
+from resourcemap.siting.layouts.cables import Cables, per_string_for, route_cables
 from resourcemap.siting.neighbours import PlacedFarm, Surroundings, check_overlap, wind_frame
 from resourcemap.siting.search import Placements, Search, WakeLayer
 from resourcemap.siting.sites import Site
@@ -41,6 +43,7 @@ class Assessment:
     tdi: float | None = None
     breaches: Sequence[str] = ()
     turbine: Turbine | None = None
+    cables: Cables | None = None
 
     @property
     def capacity(self) -> float | None:
@@ -66,6 +69,8 @@ class Assessor:
     neighbours: Sequence[PlacedFarm] = ()
     build_out: bool = False
     """Whether the sites are each other's neighbours too."""
+    sites: Sequence[Site] = ()
+    """Those given, as against those that the search may find."""
 
     def _in_own_air(self, turbine: Turbine) -> Turbine:
         heights = self.resource.templates.heights
@@ -89,16 +94,19 @@ class Assessor:
         built = [farm for site in sites if self.build_out and (farm := self.placed(site))]
         if not (self.neighbours or built):
             return None
-        resource, rose = self.resource, self.resource.rose
-        frame = wind_frame(resource.templates, rose.lon, rose.lat, rose.height, resource.alpha)
         farms = [
             _with_turbines(farm, {t: self._in_own_air(t) for t in dict.fromkeys(farm.turbines)})
             for farm in self.neighbours
         ]
-        return _surroundings(frame, self._reference_height, self.wakes, farms, built)
+        return _surroundings(self.frame, self.reference_height, self.wakes, farms, built)
+
+    @property
+    def frame(self) -> WindResource:
+        resource, rose = self.resource, self.resource.rose
+        return wind_frame(resource.templates, rose.lon, rose.lat, rose.height, resource.alpha)
 
     @cached_property
-    def _reference_height(self) -> float:
+    def reference_height(self) -> float:
         """Where the speed that neighbours share is taken: the stored height nearest a usual hub."""
         heights = self.resource.templates.heights
         return float(
@@ -108,12 +116,12 @@ class Assessor:
     @cached_property
     def _shares(self) -> Array:
         return time_shares(
-            self.resource.at_reference(self._reference_height), self.resource.rose, EDGES
+            self.resource.at_reference(self.reference_height), self.resource.rose, EDGES
         )
 
-    def shadow_on(self, turbine: Turbine, sites: Sequence[Site] = ()) -> Array | None:
+    def shadow_on(self, turbine: Turbine) -> Array | None:
         """GWh a year that one turbine would lose to the `surroundings`, by (y, x)."""
-        around = self.surroundings(sites)
+        around = self.surroundings(self.sites)
         return _shadow(around, turbine, self._shares) if around else None
 
     def fields(self, site: Site, height: float) -> Array:
@@ -185,6 +193,7 @@ class Assessor:
             self._tdi(site, wind),
             _breaches(site, self.constraints),
             turbine,
+            _cables(site, turbine) if turbine and placed else None,
         )
 
     def _tdi(self, site: Site, wind: LocalWind) -> float | None:
@@ -251,6 +260,14 @@ _at_density, _breaches, _cost_at = (
 
 _surroundings, _exchange = reused(Surroundings), reused(Surroundings.exchange)
 _shadow = reused(Surroundings.shadow)
+
+
+@reused
+def _cables(site: Site, turbine: Turbine) -> Cables:
+    """On the plane around the site."""
+    plane = Plane.around(site.lon, site.lat)
+    substation = np.array(plane.to_xy(*site.substation)) if site.substation else None
+    return route_cables(*site.metres(), site.per_string or per_string_for(turbine), substation)
 
 
 @reused

@@ -35,10 +35,7 @@ class Shapes:
     @classmethod
     def of_land(cls, grid: Grid, land: Array) -> Self:
         """The cells that a model's land mask calls land."""
-        solid = np.pad(land > 0.5, ((0, 0), (1, 1))).astype(int)
-        rows, starts = np.nonzero(np.diff(solid) == 1)
-        stops = np.nonzero(np.diff(solid) == -1)[1]
-        cells = shapely.union_all(shapely.box(starts - 0.5, rows - 0.5, stops - 0.5, rows + 0.5))
+        cells = outline_of_cells(land > 0.5)
         nodes = np.stack(grid.metres)
         placed = shapely.transform(
             shapely.segmentize(cells, 4), lambda at: bilinear(nodes, at[:, 1], at[:, 0], True).T
@@ -164,3 +161,15 @@ class Raster:
             column.round().clip(0, columns - 1).astype(int),
         ]
         return np.where(inside, own, np.nan)
+
+
+def widened(shape: Geometry, distance: float) -> Geometry:
+    """A buffer that holds every place within `distance`, although its arcs are made of chords."""
+    return shape.buffer(1.002 * distance + 0.01, quad_segs=24)
+
+
+def outline_of_cells(chosen: Array) -> Geometry:
+    """Of some cells of a raster, with its columns for x and its rows for y."""
+    steps = np.diff(np.pad(chosen, ((0, 0), (1, 1))).astype(int))
+    (rows, starts), stops = np.nonzero(steps == 1), np.nonzero(steps == -1)[1]
+    return shapely.union_all(shapely.box(starts - 0.5, rows - 0.5, stops - 0.5, rows + 0.5))

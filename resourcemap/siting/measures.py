@@ -11,15 +11,17 @@ from resourcemap.siting.search import Placements
 
 
 class Measure:
-    """Power density, which every site has. Each other measure replaces what differs."""
+    """Power density, which every site has. Each other measure replaces what differs.
+
+    A new one needs its names and `of`. It should then say how it goes with the wind, in `of_energy`
+    and `exponent`, and what the search is to seek, in `of_placements`.
+    """
 
     key, title, unit = "power_density", "power density", "W/m²"
     """`key` is its name in a scenario and in `summary.json`."""
-    column = "power_density"
-    """The column of the sites' table that stands for it when cases are compared."""
     of_energy = False
     """Whether its uncertainty is that of net energy, or else of power density."""
-    exponent = 1
+    exponent: float = 1
     """It goes as that quantity to this power: -1 for a cost, of which less is better."""
 
     def of(self, site: Assessment) -> float | None:
@@ -31,7 +33,8 @@ class Measure:
         return self, "the scenario asks for it"
 
     def can_search(self, assessor: Assessor) -> bool:
-        return True
+        """If not, the search goes by power density, and says so."""
+        return type(self) is Measure
 
     def of_placements(self, assessor: Assessor, placements: Placements) -> Array:
         """For the search: its value, or any that goes with it, by (centre, angle)."""
@@ -44,7 +47,7 @@ class Measure:
 
 class NetEnergy(Measure):
     key, title, unit = "net_energy", "net energy", "GWh a year"
-    column, of_energy = "net_energy", True
+    of_energy = True
 
     def of(self, site: Assessment) -> float | None:
         return site.energy.farm_net if site.energy else None
@@ -70,7 +73,6 @@ class NetEnergy(Measure):
 
 class NetEnergyPerTurbine(NetEnergy):
     key, title = "net_energy_per_turbine", "net energy per turbine"
-    column = "power_density"
 
     def of(self, site: Assessment) -> float | None:
         return site.energy.farm_net / len(site.site.lon) if site.energy else None
@@ -85,7 +87,7 @@ class NetEnergyPerMW(NetEnergyPerTurbine):
 
 class TechnologyDevelopmentIndex(Measure):
     key, title, unit = "tdi", "Technology Development Index", ""
-    column, exponent = "tdi", -1
+    exponent = -1
 
     def of(self, site: Assessment) -> float | None:
         return site.tdi

@@ -7,19 +7,18 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.climate.shear import Alpha
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import warn
 from resourcemap.core.grid import Plane, bilinear, position_on
 from resourcemap.core.reuse import reused
 from resourcemap.farm.annual import ASSUMED_ALPHA
 from resourcemap.farm.energy import DEGREES, WakeSettings
-from resourcemap.farm.farm import Farm, check_spacing
+from resourcemap.farm.farm import Farm
 from resourcemap.farm.neighbourhood import Exchange, Neighbourhood
+from resourcemap.farm.spacing import check_spacing, warn_of_overlap
 from resourcemap.farm.turbine import Turbine
 from resourcemap.siting.sites import Site
 from resourcemap.templates.resource import WindResource
@@ -40,40 +39,30 @@ class PlacedFarm:
     lat: Array
     turbines: tuple[Turbine, ...]
 
+    _on: dict[Plane, Farm] = field(default_factory=dict, init=False)
+
     def on(self, plane: Plane) -> Farm:
-        return Farm.unchecked(*plane.to_xy(self.lon, self.lat), self.turbines)
-
-
-@reused
-def footprint(placed: PlacedFarm, plane: Plane) -> shapely.Geometry:
-    """The sea that a farm takes up: its rotors, and the gaps between its rows."""
-    farm = placed.on(plane)
-    diameter, places = float(farm.diameters.max()), np.column_stack([farm.x, farm.y])
-    apart = float(np.median(KDTree(places).query(places, [2])[0]))
-    link = float(np.clip(1.5 * apart, 8 * diameter, 15 * diameter))
-    discs = shapely.buffer(shapely.points(places), np.array([[link], [diameter / 2]]), quad_segs=6)
-    return shapely.union_all([shapely.union_all(discs[0]).buffer(diameter / 2 - link), *discs[1]])
+        if plane not in self._on:
+            self._on[plane] = Farm.unchecked(*plane.to_xy(self.lon, self.lat), self.turbines)
+        return self._on[plane]
 
 
 @reused
 def check_overlap(
     site: Site, own: PlacedFarm | None, others: Sequence[PlacedFarm], plane: Plane
 ) -> None:
-    x, y = plane.to_xy(site.lon, site.lat)
-    shape = site.area.areas if site.area and not own else shapely.multipoints(np.c_[x, y])
-    near = {}
-    for other in others:
-        if other is own or not (theirs := footprint(other, plane)).dwithin(shape, 20_000):
-            continue
-        near[other.name] = other.on(plane)
-        if theirs.intersects(shape) or (own and footprint(own, plane).intersects(theirs)):
-            warn(
-                "too-close",
-                f"the site {site.name} overlaps {other.name}, and is assessed all the same.",
-                "If they are one farm, leave it out of the neighbours with where.",
-            )
+    farms = {other.name: other.on(plane) for other in others if other is not own}
     if own:
-        check_spacing(f"the site {site.name}", own.on(plane), near)
+        return check_spacing(f"the site {site.name}", own.on(plane), farms)
+    shape = (
+        site.area.areas
+        if site.area
+        else shapely.multipoints(np.transpose(plane.to_xy(site.lon, site.lat)))
+    )
+    for name, farm in farms.items():
+        if farm.footprint.intersects(shape):
+            warn_of_overlap(f"the site {site.name}", name)
+    return None
 
 
 @reused

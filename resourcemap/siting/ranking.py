@@ -13,12 +13,11 @@ from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import note, warn
 from resourcemap.core.grid import Plane
 from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
-from resourcemap.farm.farm import LEAST_SPACING
 from resourcemap.farm.losses import delivered
+from resourcemap.farm.spacing import LEAST_SPACING
 from resourcemap.siting import uncertainty
 from resourcemap.siting.assessment import Assessment, Assessor
 from resourcemap.siting.measures import NET_ENERGY, POWER_DENSITY, Measure
-from resourcemap.siting.neighbours import footprint
 from resourcemap.siting.search import best_placements
 from resourcemap.siting.sites import Site
 from resourcemap.siting.uncertainty import FACTORS, PARTS, Draws, Sensitivities, Uncertainties
@@ -32,27 +31,27 @@ class Ranking:
     reason: str
     sites: list[Assessment]
     """The best first."""
+    values: Array
+    """Of the measure, in that order."""
     rows: list[dict[str, Any]]
     """The same, as `summary.json` has them."""
     parts: list[dict[str, Any]]
     """What each source of uncertainty adds for the best site, and what it rests on."""
 
 
-def find_sites(assessor: Assessor, asked: Measure | None, given: Sequence[Site]) -> list[Site]:
-    """The search's best placements, clear of other farms and named apart from the `given` sites."""
+def find_sites(assessor: Assessor, asked: Measure | None) -> list[Site]:
+    """The search's best placements, clear of other farms and named apart from its sites."""
     if assessor.search is None or not (wanted := assessor.search.count):
         return []
-    nodes, taken = assessor.search.nodes, {site.name for site in given}
-    if around := assessor.surroundings(given):
-        if around.sites:
-            assessor = replace(assessor, neighbours=[*assessor.neighbours, *around.sites])
+    nodes, taken = assessor.search.nodes, {site.name for site in assessor.sites}
+    if around := assessor.surroundings(assessor.sites):
         farms = [*around.neighbours, *around.sites]
         gap = LEAST_SPACING * max(
             t.diameter for f in farms for t in (*f.turbines, assessor.turbine) if t
         )
-        occupied = shapely.union_all([footprint(farm, nodes.grid.plane) for farm in farms]).buffer(
-            gap
-        )
+        occupied = shapely.union_all(
+            [farm.on(nodes.grid.plane).footprint for farm in farms]
+        ).buffer(gap)
         shapely.prepare(occupied)
         nodes = replace(nodes, occupied=occupied)
     measure = next(m for m in (asked or NET_ENERGY, POWER_DENSITY) if m.can_search(assessor))
@@ -144,7 +143,7 @@ def rank(
         }
         for part in (PARTS if explain else ())
     ]
-    return Ranking(measure, reason, assessed, rows, parts)
+    return Ranking(measure, reason, assessed, values, rows, parts)
 
 
 def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
@@ -172,6 +171,9 @@ def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
         if each.energy and losses
         else None,
         "tdi": each.tdi,
+        "laid_out": site.plan is not None,
+        "cable_length": each.cables and each.cables.length,
+        "capacity_curve": list(site.curve),
         "angle": site.angle,
         "breaches": list(each.breaches),
         "turbines": np.column_stack([site.lon, site.lat]).tolist() if site.kind == "layout" else [],

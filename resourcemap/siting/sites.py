@@ -1,5 +1,6 @@
 """Candidate sites."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -17,6 +18,24 @@ from resourcemap.siting.layers import Shapes
 _PLACES = {"points": "points", "area": "sampled places", "layout": "turbines"}
 
 
+@dataclass(frozen=True)
+class LayoutPlan:
+    """How an area is to be filled. One of the first three says how much."""
+
+    capacity: float | None
+    count: int | None
+    density: float | None
+    arrangement: str
+    spacing: float
+    effort: float
+    seed: int
+
+    def turbines(self, rated_kw: float, area: float) -> int:
+        """As many as do not pass the capacity. `area` is in m²."""
+        mw = self.capacity or (self.density or 0) * area / 1e6
+        return self.count or int(1000 * mw / rated_kw + 0.02)
+
+
 @dataclass(frozen=True, eq=False)
 class Site:
     """A group of points, an even sample of an area, or a layout's turbines."""
@@ -30,6 +49,12 @@ class Site:
     """For a site that the search found, how far its layout was turned clockwise."""
     turbine: Turbine | None = None
     """Its own, in place of the study's."""
+    plan: LayoutPlan | None = None
+    """For an area that is to be laid out, and for the layout that it becomes."""
+    curve: Sequence[dict[str, float]] = ()
+    """That area's energy at other capacities."""
+    substation: tuple[float, float] | None = None
+    per_string: int | None = None
 
     @classmethod
     def over(cls, name: str, shapes: Shapes, grid: Grid) -> Self:
@@ -40,7 +65,7 @@ class Site:
         step = max(
             min(*grid.spacing, np.sqrt(shapes.areas.area / 200)), np.sqrt(shapes.areas.area / 2000)
         )
-        places = [_lattice(part, step) for part in shapely.get_parts(shapes.areas)]
+        places = [spread_over(part, step) for part in shapely.get_parts(shapes.areas)]
         return cls(
             name, "area", *shapes.plane.to_lonlat(*np.concatenate(places, axis=1)), area=shapes
         )
@@ -58,7 +83,7 @@ class Site:
         ]
 
 
-def _lattice(polygon: Geometry, step: float) -> Array:
+def spread_over(polygon: Geometry, step: float) -> Array:
     west, south, east, north = polygon.bounds
     step = max(step, np.sqrt((east - west) * (north - south) / 1e6))
     x, y = np.meshgrid(

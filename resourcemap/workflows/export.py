@@ -42,11 +42,12 @@ def export(folder: Path, wanted: ExportRequest, target: Path) -> list[Path]:
     """Write `target`, and for .wrg and .rsf a .prj beside it. Returns the files written."""
     _check(wanted)
     summary, resource = _reopened(folder)
-    turbine = summary["turbine"] if wanted.format == "rsf" else None
-    height = wanted.height or (turbine["hub_height"] if turbine else summary["heights"][0])
     with error_context(folder):
+        site = _layout_site(summary, wanted.site) if wanted.format == "rsf" else {}
+        hub = site and (site.get("hub_height") or (summary["turbine"] or {}).get("hub_height"))
+        height = wanted.height or hub or summary["heights"][0]
         resource.templates.level(height)
-        grid, crs = resource.templates.grid, _utm(resource.templates.grid)
+        grid, crs = resource.templates.grid, resource.templates.grid.plane.utm
         if wanted.format == "wrg":
             x, y, lon, lat = _square_grid(grid, crs, wanted.cell)
             text = exchange.wrg_text(
@@ -56,7 +57,7 @@ def export(folder: Path, wanted: ExportRequest, target: Path) -> list[Path]:
                 _climates(resource, lon, lat, height, wanted.sectors),
             )
         elif wanted.format == "rsf":
-            lon, lat = _turbines(summary, wanted.site)
+            lon, lat = np.array(site["turbines"]).T
             x, y = transform(Transformer.from_crs(WGS84, crs, always_xy=True), lon, lat)
             names = [f"T{number}" for number in range(1, len(lon) + 1)]
             text = exchange.rsf_text(
@@ -133,12 +134,6 @@ def _reopened(folder: Path) -> tuple[dict[str, Any], WindResource]:
     )
 
 
-def _utm(grid: Grid) -> CRS:
-    return CRS.from_epsg(
-        (32601 if grid.plane.lat >= 0 else 32701) + int((grid.plane.lon + 180) % 360 // 6)
-    )
-
-
 def _square_grid(grid: Grid, crs: CRS, cell: int | None) -> tuple[Array, Array, Array, Array]:
     """The axes of a square grid that lies wholly on the model's, and its nodes in degrees."""
     to_utm = Transformer.from_crs(WGS84, crs, always_xy=True)
@@ -205,8 +200,8 @@ def _climates(
     )
 
 
-def _turbines(summary: dict[str, Any], name: str | None) -> tuple[Array, Array]:
-    layouts = {site["name"]: site["turbines"] for site in summary["sites"] if site["turbines"]}
+def _layout_site(summary: dict[str, Any], name: str | None) -> dict[str, Any]:
+    layouts = {site["name"]: site for site in summary["sites"] if site["turbines"]}
     if not layouts:
         raise InputError(
             "the run has no site with a layout, so no turbines for a .rsf. Add one, or export a"
@@ -217,8 +212,7 @@ def _turbines(summary: dict[str, Any], name: str | None) -> tuple[Array, Array]:
         note(f"the best site with a layout, {name}, is exported. --site chooses another.")
     if name not in layouts:
         raise InputError(f"the run has no layout site {name!r}. {suggestion(name, layouts)}")
-    lon, lat = np.array(layouts[name]).T
-    return lon, lat
+    return layouts[name]
 
 
 def _at_point(

@@ -1,20 +1,17 @@
 """All the maps of one case, as one dataset."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import xarray as xr
 
 from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.constraints import SUITABLE
-from resourcemap.siting.sites import Site
 from resourcemap.templates.maps import mapped, weibull_maps, weigh
 from resourcemap.templates.quantities import described
 
 _YX = ("y", "x")
 
 
-def maps_of(assessor: Assessor, sites: Sequence[Site]) -> xr.Dataset:
+def maps_of(assessor: Assessor) -> xr.Dataset:
     """Lazy, but for those that the search and the ranking have needed already."""
     resource, turbine = assessor.resource, assessor.turbine
     grid = resource.templates.grid
@@ -27,7 +24,7 @@ def maps_of(assessor: Assessor, sites: Sequence[Site]) -> xr.Dataset:
         maps["capacity_factor"] = described(
             "capacity_factor", _YX, turbine.capacity_factor(gross), **about
         )
-    probe = turbine or next(filter(None, map(assessor.turbine_at, sites)), None)
+    probe = turbine or next(filter(None, map(assessor.turbine_at, assessor.sites)), None)
     if probe and (shadow := assessor.shadow_on(probe)) is not None:
         maps["wake_shadow"] = described("wake_shadow", _YX, shadow, turbine=probe.name)
     if assessor.search and assessor.wake_layer:

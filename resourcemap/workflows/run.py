@@ -1,6 +1,7 @@
 """The whole study: from a project to maps, points and a ranking."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from resourcemap.core.diagnostics import progress
 from resourcemap.io.stations.formats import Source
@@ -13,6 +14,7 @@ from resourcemap.siting.ranking import find_sites, rank
 from resourcemap.siting.sites import Site
 from resourcemap.templates.specification import build
 from resourcemap.templates.templates import Templates
+from resourcemap.workflows.layouts import laid_out
 from resourcemap.workflows.maps import maps_of
 from resourcemap.workflows.resource import assessor_for, working_on
 
@@ -49,19 +51,24 @@ def run_project(project: Project) -> Study:
         built = build(climate.spec for climate in climates)
         progress("Weighing the templates")
         own, *others = (assessor_for(project, each, built[each.spec]) for each in climates)
+        made = laid_out(own, [site for site in project.sites if site.plan], curves=True)
+        own = with_layouts(own, made)
         if project.search:
             progress("Searching for sites")
-        found = find_sites(own, project.rank_by, project.sites)
-        maps = maps_of(own, project.sites)
-        findings = findings_of(project, own, found, explain=True)
-        alternatives = [findings_of(project, other, found) for other in others]
+        sites, maps = [*own.sites, *find_sites(own, project.rank_by)], maps_of(own)
+        findings = findings_of(project, own, sites, explain=True)
+        alternatives = [findings_of(project, other, sites) for other in others]
         return Study(remarks, project.source, maps, findings, alternatives)
 
 
+def with_layouts(assessor: Assessor, made: Mapping[Site, Site | None]) -> Assessor:
+    sites = (made.get(site, site) for site in assessor.sites)
+    return replace(assessor, sites=[site for site in sites if site])
+
+
 def findings_of(
-    project: Project, assessor: Assessor, found: Sequence[Site], explain: bool = False
+    project: Project, assessor: Assessor, sites: Sequence[Site], explain: bool = False
 ) -> Findings:
-    sites = [*project.sites, *found]
     ranking = rank(assessor, sites, project.rank_by, project.uncertainties, explain)
     return Findings(assessor, assessor.points(project.points), ranking)
 

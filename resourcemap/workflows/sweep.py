@@ -12,7 +12,15 @@ import pandas as pd
 
 from resourcemap.climate.rose import Rose
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, listening, note, progress, require_type, warn
+from resourcemap.core.diagnostics import (
+    InputError,
+    Remarks,
+    listening,
+    note,
+    progress,
+    require_type,
+    warn,
+)
 from resourcemap.core.reuse import reusing
 from resourcemap.io.paths import expand, listed
 from resourcemap.report.cases import case_table
@@ -29,8 +37,9 @@ from resourcemap.templates.maps import MapSpread
 from resourcemap.templates.resource import WindResource
 from resourcemap.templates.specification import TemplateSpec, build
 from resourcemap.templates.templates import Templates
+from resourcemap.workflows.layouts import laid_out
 from resourcemap.workflows.resource import assessor_for, working_on
-from resourcemap.workflows.run import findings_of
+from resourcemap.workflows.run import findings_of, with_layouts
 
 _VALUES_A_PASS = 1 << 25
 _Batch = dict[TemplateSpec, list[tuple[SweepCase, Project]]]
@@ -41,6 +50,7 @@ def sweep(
     roses: Any = (),
     vary: Mapping[str, Iterable[Any]] | None = None,
     split: str | None = None,
+    relayout: bool = False,
 ) -> pd.DataFrame:
     """Run a scenario under many roses and settings, redoing only what each changes.
 
@@ -54,6 +64,9 @@ def sweep(
         Lists of values by dotted key. They are crossed with each other and with the roses.
     split : {"year", "season", "month"}, optional
         Make a case of each such part of a record.
+    relayout : bool
+        Lay out the areas afresh in each case. Otherwise each keeps its first case's layout, unless
+        its own keys, its turbine or the constraints are varied.
 
     Returns
     -------
@@ -73,7 +86,7 @@ def sweep(
         values = values.tolist() if hasattr(values, "tolist") else values
         require_type(f"vary[{key!r}]", values, list | tuple | range, "a list of values")
         lists[key] = list(values)
-    result = sweep_scenario(as_scenario(scenario), roses, lists, split)
+    result = sweep_scenario(as_scenario(scenario), roses, lists, split, relayout=relayout)
     for case in result.cases:
         if case.error:
             warn("left-out", f"the case {case.name} failed: {case.error}")
@@ -86,6 +99,7 @@ def sweep_scenario(
     vary: Mapping[str, Sequence[Any]],
     split: str | None,
     keep_maps: bool = False,
+    relayout: bool = False,
     **options: Any,
 ) -> Sweep:
     given = listed(roses, pd.DataFrame | Rose, "roses must be paths, Roses or DataFrames")
@@ -101,7 +115,7 @@ def sweep_scenario(
             source, files=[*source.files, *(s for s in sources if isinstance(s, Path))]
         )
         planned = variants(scenario, sources, vary, split, **options)
-        runner = _Runner([case for case, _ in planned], keep_maps)
+        runner = _Runner([case for case, _ in planned], keep_maps, relayout)
         batches = _batches(planned)
         del planned  # so that each project's record is let go with its batch
         while batches:
@@ -138,10 +152,12 @@ def _batches(planned: Sequence[tuple[SweepCase, Project | None]]) -> list[_Batch
 class _Runner:
     cases: list[SweepCase]
     keep_maps: bool
+    relayout: bool
     done: int = 0
     spread: MapSpread | None = None
     coast: Sequence[Array] = ()
     searches: dict[object, list[Site]] = field(default_factory=dict)
+    layouts: dict[object, tuple[Site | None, Remarks]] = field(default_factory=dict)
     found: dict[bytes, Site] = field(default_factory=dict)
 
     def run(self, batch: _Batch) -> None:
@@ -163,13 +179,19 @@ class _Runner:
     def _one(self, case: SweepCase, project: Project, templates: Templates) -> WindResource | None:
         try:
             with working_on(project, case.remarks):
-                assessor = assessor_for(project, project.climate, templates)
-                findings = findings_of(project, assessor, self._found(project, assessor))
+                assessor = self._laid_out(assessor_for(project, project.climate, templates))
+                sites = [*assessor.sites, *self._found(project, assessor)]
+                findings = findings_of(project, assessor, sites)
         except InputError as error:
             case.error = str(error)
             return None
         case.result = {"height": assessor.heights[0]} | findings.summary()
-        case.measure = findings.ranking.measure if findings.ranking else None
+        if ranking := findings.ranking:
+            names = (each.site.name for each in ranking.sites)
+            case.measure, case.values = (
+                ranking.measure,
+                dict(zip(names, ranking.values, strict=True)),
+            )
         if self.spread is None and project.constraints.coast:
             self.coast = project.constraints.coast.outlines()
         light = assessor.resource.with_rose(replace(project.climate.rose, series=None))
@@ -182,16 +204,37 @@ class _Runner:
             progress(f"Case {self.done} of {len(self.cases)}")
         return light
 
+    def _laid_out(self, assessor: Assessor) -> Assessor:
+        if self.relayout:
+            self.layouts.clear()
+        # What a layout must keep to, as against the wind that it was made for.
+        rules = (
+            assessor.constraints,
+            assessor.standard_turbine,
+            assessor.build_out,
+            *assessor.neighbours,
+        )
+        planned = [site for site in assessor.sites if site.plan]
+        with listening() as remarks:
+            made = laid_out(assessor, [s for s in planned if (s, rules) not in self.layouts], False)
+        self.layouts |= {(site, rules): (new, remarks) for site, new in made.items()}
+        for site in planned:
+            self.layouts[site, rules][1].repeat()
+        if planned and not self.relayout:
+            note("an area keeps the layout of its first case. --relayout makes it afresh in each.")
+        return with_layouts(assessor, {site: self.layouts[site, rules][0] for site in planned})
+
     def _found(self, project: Project, assessor: Assessor) -> list[Site]:
         """The places that the first case with this search found, so that like meets like."""
         if project.search is None:
             return []
+        others = *project.neighbours, *(assessor.sites if project.build_out else ())
         if (
-            search := (project.search, project.rank_by, project.costs, *project.neighbours)
+            search := (project.search, project.rank_by, project.costs, others)
         ) not in self.searches:
             taken = {site.name for site in project.sites}
             self.searches[search] = []
-            for site in find_sites(assessor, project.rank_by, project.sites):
+            for site in find_sites(assessor, project.rank_by):
                 used = taken | {each.name for each in self.found.values()}
                 name = next(name for n in count(1) if (name := f"Found {n}") not in used)
                 place = np.append(site.lon, site.lat).tobytes()

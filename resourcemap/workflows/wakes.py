@@ -12,10 +12,11 @@ from resourcemap.core import compass
 from resourcemap.core.diagnostics import InputError, error_context, note, warn, warn_unused
 from resourcemap.farm.annual import farm_energy, shear_for
 from resourcemap.farm.energy import WakeSettings
-from resourcemap.farm.farm import Farm, check_spacing
+from resourcemap.farm.farm import Farm
 from resourcemap.farm.losses import delivered
+from resourcemap.farm.spacing import check_neighbours
 from resourcemap.farm.turbine import Turbine
-from resourcemap.io.turbines.fleets import turbines_in
+from resourcemap.io.turbines.fleets import check_unused, turbines_in
 from resourcemap.io.turbines.layouts import Layout
 from resourcemap.report.results import FarmStudy
 from resourcemap.siting.neighbours import REACH
@@ -44,7 +45,8 @@ def study_farm(
         farm = Farm(*layout.metres(), turbine)
     names = distinct([each.path.name for each, _ in neighbours])
     others = [Farm.unchecked(*layout.beside(each), turbines) for each, turbines in neighbours]
-    check_spacing(layout.path.name, farm, dict(zip(names, others, strict=True)))
+    check_neighbours(layout.path.name, farm, dict(zip(names, others, strict=True)))
+    check_unused(layout.table)
     wakes.check_size(len(farm.x))
     if rose.height is None:
         note(
@@ -53,7 +55,7 @@ def study_farm(
         )
         rose = replace(rose, height=turbine.hub_height)
     shear = shear_for(rose, [farm, *others], alpha)
-    if alpha and not shear:
+    if alpha and not shear.any():
         warn_unused("--alpha", "the rose is taken to be at the hub already")
     energy = farm_energy(farm, others, rose, wakes, shear)
     if others:
@@ -97,10 +99,17 @@ def study_farm(
 def neighbour_beside(layout: Layout, other: Layout, usual: Turbine) -> tuple[Layout, list[Turbine]]:
     """Those of the `other` layout's turbines that are near enough to matter."""
     distance = KDTree(np.transpose(layout.metres())).query(np.transpose(layout.beside(other)))[0]
+    if (itself := distance < usual.diameter / 2).any():
+        warn(
+            "too-close",
+            f"{other.path}: {itself.sum()} of its turbines stand where the farm's own do. They are"
+            " taken to be those, and left out.",
+        )
+    distance[itself] = np.inf
     near = distance <= REACH
     if not near.any():
         raise InputError(
-            f"{other.path}: its nearest turbine is {distance.min() / 1000:,.0f} km from the farm,"
+            f"{other.path}: has no other turbine near the farm,"
             " and"
             f" wakes count to {REACH / 1000:g}. Check that both are in the same coordinates."
         )

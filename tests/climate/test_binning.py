@@ -197,3 +197,35 @@ def test_shear_by_sector_follows_a_roses_offset():
     assert rose_at_height(
         replace(rose, offset=90), 100, [0.2, 0, 0.1, 0.1]
     ).mean_speed == pytest.approx(10)
+
+
+def test_a_record_with_no_direction_says_so_and_has_no_calm_speed():
+    with pytest.raises(InputError, match="no valid direction"):
+        rose_of([0, 5], [np.nan])
+    assert rose_of([5], [0]).calm_speed == 0
+
+
+def test_rows_with_a_weight_but_no_speed_take_no_share():
+    series = Series(None, np.array([4, np.nan]), np.zeros(2), weight=np.ones(2))
+    assert bin_series(series, 4).mean_speed == 4
+
+
+def test_a_whole_degree_stands_for_one_degree_and_360_is_north():
+    directions = np.tile([0, 360, 41, 83, 127, 201, 313], 5)
+    share = rose_of([5], directions, 360).sector_frequency
+    assert 7 * share[[0, 1, 41, 42]] == pytest.approx([2, 0, 1, 0])
+    assert np.count_nonzero(rose_of([5], directions[:7], 720).sector_frequency) == 6
+
+
+def test_a_record_that_changes_from_tens_to_whole_degrees_has_its_tens_spread():
+    whole = np.arange(360)[np.arange(360) % 10 > 0]
+    share = rose_of([5], [*np.tile(np.arange(0, 360, 10), 6), *whole], 360).sector_frequency
+    assert 540 * share[[0, 1, 9]] == pytest.approx([0.6, 1.6, 1.6])
+
+
+def test_a_few_speeds_or_many_distinct_ones_are_not_taken_as_rounded():
+    for speeds in (np.arange(10) + 0.4, np.arange(40) + 0.4):
+        assert rose_of(speeds, [0], bin_width=0.5).frequency[0, :2] == pytest.approx(
+            [1 / len(speeds), 0]
+        )
+    assert rose_of([0] + [3.3] * 2000, [0]).edges[1] == 0.5

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -48,3 +50,25 @@ def test_the_summary_over_models():
     assert list(summary.values()) == pytest.approx(
         [20, 50 / 3, 50 / 3, 10, 25, 6.236, 50 / 3, 0, 0], rel=1e-4
     )
+
+
+def test_the_speed_bins_end_at_cut_in_and_cut_out_and_the_models_are_averaged():
+    assert pair().edges == pytest.approx(np.arange(3, 25.1, 0.5))
+    lost = np.array([[1.0], [3.0]]) * np.ones(360)
+    energy = Energy(("a", "b"), np.ones(1), np.ones((2, 1)), np.full(360, 10.0), lost)
+    assert energy.loss_by_degree == pytest.approx(20)
+
+
+def test_a_sector_is_centred_on_its_label_and_takes_half_a_degree_on_its_edge():
+    gross = np.zeros(360)
+    gross[[44, 45]] = 2
+    energy = Energy(("a",), np.ones(1), np.ones((1, 1)), gross, np.zeros((1, 360)))
+    assert energy.by_sector(4)[0].tolist() == pytest.approx([3, 1, 0, 0])
+
+
+def test_a_turbine_in_a_faster_wind_has_more_to_lose():
+    rose, ups = north_and_east(1), np.array([1.1, 0.9])
+    table = replace(pair(), speed_ups=ups[:, None], by_turbine=False)
+    ratios = np.tile(ups, (360, 1))
+    energy = table.energy(LocalWind(rose, ratios, ratios**3, np.asarray(1.225)), rose)
+    assert energy.losses[0] == pytest.approx(100 * LOST * 1.1**3 / (1.1**3 + 0.9**3), rel=2e-3)

@@ -61,6 +61,8 @@ def test_annual_energy_raises_the_rose_to_each_hub(write):
     assert energy["net_energy"].values == pytest.approx(
         generic_gwh(6 * np.array([8, 12]) ** 0.2), 0.003
     )
+    by_sector = rm.annual_energy(farm, rose, alpha=[0.2, 0, 0, 0])
+    assert by_sector["net_energy"].values == pytest.approx(energy["net_energy"].values)
     with pytest.warns(rm.ResourceMapWarning, match="assumed shear exponent of 0.11"):
         rm.annual_energy(farm, rose)
     at_hub = rm.annual_energy(rm.Farm([0], [0], low), replace(rose, height=None))

@@ -138,3 +138,38 @@ def test_an_hour_counts_if_five_of_its_six_records_are_there():
     speed[:100, 0] = speed[100:300, :2] = np.nan
     mast = Series(TIME[0] + 600 * np.arange(6000), speed.ravel(), np.repeat(DIRECTION[:1000], 6))
     assert len(correct(join_series([mast], "mast"), REFERENCE).pairs) == 800
+
+
+def test_a_clock_is_shifted_only_for_a_clear_gain():
+    """The wind changes so slowly that an hour makes no odds."""
+    slow = 8 + 4 * np.sin(np.arange(len(TIME)) / 300)
+    mast = join_series([Series(TIME[:5000] + 3600, slow[:5000], DIRECTION[:5000])], "mast")
+    assert correct(mast, record(slow)).lag == 0
+
+
+def test_a_daily_mast_stays_daily():
+    daily = record(SPEED, slice(None, None, 24))
+    assert len(correct(record(TRUTH, slice(None, 8760, 24)), daily).series.speed) == len(
+        daily.speed
+    )
+
+
+def test_an_hour_that_a_day_lacks_takes_the_days_mean():
+    means = 9 * np.random.default_rng(4).weibull(3, 2000)
+    hourly = np.repeat(means, 24).reshape(-1, 24)
+    hourly[::2, 5] = np.nan
+    hourly[1::10, :20], hourly[1::10, 20] = np.nan, 40  # too little of a day to stand for one
+    reference = join_series([Series(TIME[:48000:24], means, np.zeros(2000))], "daily")
+    series = correct(record(hourly.ravel(), slice(8760), 0 * DIRECTION), reference).series
+    assert series.speed == pytest.approx(np.repeat(means, 24))
+
+
+def test_a_held_out_month_lists_its_measured_mean_and_ten_days_are_enough():
+    held = correct(record(SPEED, slice(102 * 24)), REFERENCE).held_out
+    assert held["month"].tolist()[-1] == "2010-04"
+    assert held["measured"][0] == pytest.approx(SPEED[: 31 * 24].mean())
+
+
+def test_a_mast_with_no_vane_keeps_the_references_directions():
+    correction = correct(record(TRUTH, slice(8766), np.nan * DIRECTION), REFERENCE)
+    assert correction.series.direction == pytest.approx(DIRECTION)

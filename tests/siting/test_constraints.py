@@ -272,3 +272,24 @@ def test_the_sign_of_depth_is_judged_at_sea(values, masked, sign, warning):
     assert depth.values[0, 0] == sign * values[0]
     assert said(remarks.warnings, warning) if warning else not remarks.warnings
     assert said(remarks.warnings + remarks.notes, "negative down" if sign < 0 else "positive down")
+
+
+def test_no_depth_at_sea_is_refused_and_a_few_gaps_pass():
+    with pytest.raises(rm.InputError, match="no depth at any sea cell"):
+        as_depth(depths([9] + [np.nan] * 9), GRID, np.tile(np.arange(10) > 0, (3, 1)), None)
+    grid, values = flat_grid(10, 10), np.full((10, 10), 9.0)
+    for gaps, warned in ((1, False), (3, True)):
+        values[0, :gaps] = np.nan
+        with listening(quiet=True) as remarks:
+            as_depth(Raster("d.tif", values, grid.x, grid.y, grid.crs), grid, None, "down")
+        assert bool(remarks.warnings) == warned
+
+
+def test_with_no_slack_a_rule_holds_to_the_centimetre():
+    for constraints in (
+        Constraints(GRID, land=strip("land", -1, 2.9995)),
+        Constraints(GRID, depth=depths([1] * 3 + [20] * 7), depth_range=[10, 30]),
+    ):
+        assert allowed(constraints, [2.4995, 3.0]) == [False, True]
+        assert constraints.suitable[1, 2:4].tolist()[1] == 1
+    assert Constraints(GRID, within=[strip("a", 3.001, 9)]).suitable[1, 3] == -4

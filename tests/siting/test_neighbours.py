@@ -8,7 +8,16 @@ import shapely
 import resourcemap as rm
 from resourcemap.core.grid import Plane
 from resourcemap.farm.solver import WakeModel
-from tests.helpers import TAB, TURBINE, generic_gwh, model, said, small_scenario, steady_tab
+from tests.helpers import (
+    TAB,
+    TURBINE,
+    generic_gwh,
+    model,
+    said,
+    small_scenario,
+    steady_tab,
+    succeeds,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
 HOME = Plane(-71.52, 41.04)
@@ -64,6 +73,7 @@ def test_a_site_between_two_farms_suffers_from_one_and_takes_from_the_other(run,
         (",rated_power,rotor_diameter,hub_height", ",12,200,100"),
         (",Capacity (kW),Diameter [m],Hub", ",12000,200,100"),
         (",diameter_m,hub_m", ",200,100"),
+        (",rotor_diameter (feet),hub (ft)", ",656.2,328"),
     ],
 )
 def test_rows_give_their_own_turbines_and_far_ones_are_left_out(run, farm, head, cells):
@@ -189,3 +199,32 @@ def test_the_operating_farms_around_horns_rev(data, tmp_path):
     assert 0 < site["neighbour_loss"] < site["wake_loss"]
     study.write(tmp_path)
     assert (tmp_path / "figures" / "wake_shadow.png").exists()
+
+
+def test_a_sweep_of_build_out_keeps_one_set_of_wake_models(tmp_path, farm):
+    keys = {"turbine": TURBINE, "sites": [farm("A", 0, 500), farm("B", 2000, 2500)]}
+    table = rm.sweep(
+        rm.load_scenario(small_scenario(tmp_path), keys), vary={"wakes.build_out": [False, True]}
+    )
+    own = table.groupby("name")["own_wake_loss"]
+    assert own.min().tolist() == pytest.approx(own.max().tolist())
+
+
+def test_a_farms_capacity_is_no_turbines_rating_and_a_sites_rows_give_no_turbine(run, farm):
+    size = {"head": ",capacity,rotor_diameter,hub_height", "cells": ",400,120,90"}
+    with pytest.raises(rm.InputError, match="no turbine has 400 kW on a 120 m rotor"):
+        run(neighbours=[farm("n", 3000, **size)])
+    assert said(run(sites=[farm("s", 0, **size)]).warnings, "rotor_diameter", "has no effect")
+
+
+def test_single_rows_that_cross_overlap(run, farm, write):
+    across = {"name": "B", "layout": write("b.csv", "lon,lat\n-71.526,41.04\n-71.514,41.04\n")}
+    study = run(sites=[farm("A", -500, 500), across], wakes__build_out=True)
+    assert said(study.warnings, "the site A overlaps B")
+    assert study.maps["wake_shadow"].max() > 0
+
+
+def test_an_rsf_is_at_the_sites_own_hub(run, farm, tmp_path):
+    run(sites=[farm("A", 0, turbine={"name": "NREL 5 MW"})]).write(tmp_path / "out")
+    succeeds("export", tmp_path / "out", "--format", "rsf", "-o", tmp_path / "a.rsf")
+    assert (tmp_path / "a.rsf").read_text().split()[4] == "90.0"

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -217,3 +219,40 @@ def test_the_year_to_year_spread_is_that_of_26_years_of_a_buoy(run, data):
         100 * np.std(cubes, ddof=1) / np.mean(cubes), rel=0.05
     )
     assert [part["assumed"] for part in parts] == [False, False, True, True, True]
+
+
+def test_resampled_months_are_centred_and_shrink_with_the_years_averaged(run, write):
+    record = write("w.csv", series_csv([(5, 90)] * 365 + [(7, 90)] * 365, "2021-01-01", "D"))
+    keys = {"alpha": 0, "template": 0, "record_years": 0, "years": 9, "draws": 40000}
+    site = run(rose__files=record, uncertainty=keys).sites.iloc[0]
+    spread = np.std([125, 343], ddof=1) / 234 / np.sqrt(12 * 9)
+    found = site[["p50", "p90"]].to_numpy(float) / site["power_density"]
+    assert found == pytest.approx([1, 1 + spread * Z90], abs=0.006)
+
+
+def test_the_wake_loss_may_be_drawn_smaller_too_and_only_the_wake_part_holds_it(run, pair):
+    study = run(**pair(wake=20))
+    site, parts = study.sites.iloc[0], parts_of(study)
+    spread = 20 * (site["gross_energy"] / site["net_energy"] - 1)
+    assert [part["spread"] for part in parts.values()] == pytest.approx(
+        [0, 0, 0, 0, spread], rel=0.02
+    )
+
+
+def test_the_parts_are_those_of_the_best_site_and_points_draw_no_wake(run, pair):
+    keys = pair(wake=20)
+    study = run(
+        **keys
+        | {
+            "sites": [SITES[0], *keys["sites"]],
+            "winds": model(pattern=1 - np.indices((5, 6))[1] / 99),
+        }
+    )
+    assert (study.sites["name"][0], parts_of(study)["wake"]["spread"]) == ("A", 0)
+    assert study.sites["p90"][0] == pytest.approx(study.sites["power_density"][0])
+
+
+def test_a_gap_in_a_record_is_no_block_and_no_month():
+    series = days("2001", "2004")
+    series = replace(series, weight=np.where(series.months == 6, 0, series.weight / 86400 / 2))
+    assert (len(blocks_of(series).groups), blocks_of(series).shares.sum()) == (11, pytest.approx(1))

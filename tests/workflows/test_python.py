@@ -155,6 +155,15 @@ def test_validate_and_check_mast_give_tables_and_write(keys):
         (lambda: rm.annual_maps(random_templates(0), FRAME), "a Rose from read_rose"),
         (lambda: rm.write_templates(model(), "t.nc"), "must be Templates"),
         (lambda: rm.Farm([0], [0], "V80"), "a Turbine"),
+        (lambda: rm.Farm(["a"], [0], None), "x must be numbers"),
+        (
+            lambda: rm.farm_power([0], [0], rm.read_turbine(**TURBINE), [0], [8], ["jensen"]),
+            "name of one",
+        ),
+        (
+            lambda: rm.farm_power([0], [0], rm.read_turbine(**TURBINE), [0], [8], turbulence="8"),
+            "one number",
+        ),
     ],
 )
 def test_a_wrong_type_names_the_types_wanted(call, wanted):

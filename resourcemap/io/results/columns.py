@@ -41,6 +41,8 @@ COLUMNS = {
     "own_wake_loss": Column("Own wakes", "%"),
     "neighbour_loss": Column("From neighbours", "%"),
     "loss_to_neighbours": Column("Taken from neighbours", _ENERGY),
+    "cable_length": Column("Array cable", "m", 0),
+    "marginal_capacity_factor": Column("Net capacity factor of the MW added", "%", 1),
     "capacity": Column("Capacity", "MW", 0),
     "wake_loss_least": Column("Least", "%"),
     "wake_loss_most": Column("Most", "%"),

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import yaml
+from pyproj import CRS
 
 from resourcemap.climate import weibull
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
+from resourcemap.farm.turbine import Turbine
 from resourcemap.io.results.tables import csv_text
+from resourcemap.siting.layouts.cables import Cables
 
 
 def _ascii(text: str) -> str:
@@ -115,3 +118,42 @@ def windio_text(name: str, climates: Climates, turbulence: float) -> str:
         "reference_height": climates.height,
     }
     return yaml.safe_dump({"name": name, "wind_resource": resource}, sort_keys=False)
+
+
+def windio_farm_text(name: str, turbine: Turbine, cables: Cables, crs: CRS) -> str:
+    """A windIO wind farm. In its edges the substation is -1, and the cable is not sized."""
+
+    def coordinates(places: Array) -> dict[str, object]:
+        x, y = places.round(2).T.tolist()
+        return {"coordinates": {"x": x, "y": y, "crs": crs.to_string()}}
+
+    def curve(key: str, values: Array) -> dict[str, object]:
+        speeds = turbine.speeds.round(4).tolist()
+        return {f"{key}_values": values.round(4).tolist(), f"{key}_wind_speeds": speeds}
+
+    ends = np.where(cables.links == len(cables.places) - 1, -1, cables.links)
+    kinds = {
+        "cable_type": [0],
+        "cross_section": [None],
+        "capacity": [cables.per_string],
+        "cost": [None],
+    }
+    farm = {
+        "name": name,
+        "layouts": [coordinates(cables.places[:-1])],
+        "turbines": {
+            "name": turbine.name,
+            "hub_height": turbine.hub_height,
+            "rotor_diameter": turbine.diameter,
+            "performance": {
+                "power_curve": curve("power", 1000 * turbine.powers),
+                "Ct_curve": curve("Ct", turbine.thrusts),
+            },
+        },
+        "electrical_substations": [{"electrical_substation": coordinates(cables.places[-1:])}],
+        "electrical_collection_array": {
+            "edges": [[*pair, 0] for pair in ends.tolist()],
+            "cables": kinds,
+        },
+    }
+    return yaml.safe_dump(farm, sort_keys=False, default_flow_style=None)

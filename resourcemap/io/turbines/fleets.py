@@ -9,7 +9,7 @@ from resourcemap.core.diagnostics import InputError, error_context, note, some, 
 from resourcemap.farm.turbine import Turbine, from_curves, generic
 from resourcemap.io.tables.table import Table
 
-_UNIT = r"( (in )?(m|km|ft|met(re|er)s?|[km]?w))?"
+_UNIT = r"( (in )?(m|ft|feet|met(re|er)s?|[km]?w))?"
 _COLUMNS = {
     "rated power": r"(turbine )?((rated|nominal|nameplate|installed)( power| capacity)?|power"
     r"|capacity|rating|p rated|t cap|[km]w|\w*leistung)",
@@ -23,6 +23,18 @@ def farms_in(table: Table) -> list[str]:
     """Each row's farm, or an empty string."""
     found = table.find(_FARM)
     return table.text(found[0]).tolist() if found else [""] * len(table.lines)
+
+
+def check_unused(table: Table) -> None:
+    """A site has one turbine, whatever its rows say."""
+    found = [c for pattern in _COLUMNS.values() for c in table.find(f"({pattern}){_UNIT}")]
+    if found:
+        names = some(table.names[column] for column in found)
+        warn(
+            "unused-key",
+            f"{table.path}: its {names} has no effect, for only a neighbour's rows give turbines.",
+            "Check that the turbine given is that one.",
+        )
 
 
 def turbines_in(table: Table, usual: Turbine | None) -> list[Turbine]:
@@ -55,6 +67,12 @@ def turbines_in(table: Table, usual: Turbine | None) -> list[Turbine]:
     kinds = []
     for (rated, diameter, hub), line in zip(sizes.tolist(), table.lines[first], strict=True):
         with error_context(f"{table.path}, line {line}"):
+            if not 100 <= 4000 * rated / (np.pi * max(diameter, 1e-3) ** 2) <= 1200:
+                raise InputError(
+                    f"no turbine has {rated:g} kW on a {diameter:g} m rotor. Give each turbine's"
+                    " own"
+                    " rating, not its farm's, with its unit in the heading."
+                )
             if usual and np.allclose([rated, diameter], own[:2], rtol=0.02):
                 curves = usual.speeds, usual.powers, usual.thrusts
                 kinds.append(
@@ -80,7 +98,7 @@ def _column(table: Table, what: str) -> Array:
         return np.full(len(table.lines), np.nan)
     values, label = table.strict(found[0], gaps=True), table.label(found[0]).lower()
     if what != "rated power":
-        return values * (0.3048 if re.search(r"(?<![a-z])ft\b", label) else 1)
+        return values * (0.3048 if re.search(r"(?<![a-z])(ft|feet)\b", label) else 1)
     if unit := re.search(r"(?<![a-z])([km]?)w\b", label):
         return values * {"k": 1, "m": 1000, "": 0.001}[unit[1]]
     in_mw = not (values > 50).any()

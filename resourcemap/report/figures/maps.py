@@ -203,6 +203,8 @@ def site_map(
                 axes.plot(*ring.T, linewidth=1.5, label=name, **style)[0]
                 for ring in site.area.outlines()
             ]
+            if site.plan:
+                axes.plot(x, y, ".", markersize=1.5, **style)
         else:
             drawn = axes.plot(
                 x,

@@ -7,6 +7,7 @@ from resourcemap.core import compass
 from resourcemap.core.grid import bilinear
 from resourcemap.report.figures import maps as draw
 from resourcemap.report.figures import roses
+from resourcemap.report.figures.layouts import MOST_PANELS, capacity_curves, layouts
 from resourcemap.report.figures.maps import Scene
 from resourcemap.report.results import Study
 from resourcemap.templates.quantities import QUANTITIES
@@ -73,6 +74,11 @@ def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]
             f"{QUANTITIES['power_density'].label} at {first:g} m",
             out,
         )
+    if planned := [each for each in (ranking.sites if ranking else ()) if each.site.plan][
+        :MOST_PANELS
+    ]:
+        figures["layouts"] = layouts(caveat, planned, scene.neighbours)
+        figures["capacity_curves"] = capacity_curves(caveat, planned)
     farms = [
         (each.site.name, each.energy) for each in (ranking.sites if ranking else ()) if each.energy
     ][:_MOST_LOSS_ROSES]

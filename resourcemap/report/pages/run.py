@@ -1,6 +1,7 @@
 """The report of a run."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,7 @@ def run_page(
             [viewer, *image("sites", "The sites over the power density and the exclusions")],
         ),
         Section("How sure it is", _uncertainty(ranking) if ranking else []),
+        Section("Layouts", _layouts(ranking, image) if ranking and "layouts" in figures else []),
         Section("Points", points),
         Section(
             "The rose",
@@ -160,6 +162,21 @@ def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
         text_table(
             table, ("name", "turbine_count", "capacity_factor", *ENERGY_KEYS, "delivered_energy")
         ),
+    ]
+
+
+def _layouts(ranking: Ranking, image: Callable[[str, str], list[Block]]) -> list[Block]:
+    table = site_table(ranking).query("laid_out")
+    return [
+        text_table(
+            table, ("name", "turbine_count", "capacity", "net_energy", "wake_loss", "cable_length")
+        ),
+        *image("layouts", "The best areas' turbines and cables"),
+        "As an area fills, each further turbine adds less, for it loses more to wakes and takes"
+        " more"
+        " from the rest. It stops paying where the right-hand curve falls under the capacity factor"
+        " that your costs need. The dots are the capacities laid out.",
+        *image("capacity_curves", "Net energy and wake loss against installed capacity"),
     ]
 
 

@@ -14,7 +14,6 @@ from resourcemap.core.compass import Array
 from resourcemap.report.figures.maps import SITE_COLOURS, Scene
 from resourcemap.report.figures.style import colours
 from resourcemap.siting.layers import Shapes
-from resourcemap.siting.neighbours import footprint
 from resourcemap.templates.quantities import QUANTITIES
 from resourcemap.templates.resource import WindResource
 
@@ -135,7 +134,7 @@ def viewer_data(
                 "kind": site.kind,
                 "colour": SITE_COLOURS[i % len(SITE_COLOURS)],
                 "at": cells(site.lon[len(site.lon) // 2], site.lat[len(site.lon) // 2])
-                if site.area
+                if site.kind == "area"
                 else cells(site.lon, site.lat),
                 "outline": lines(site.area.outlines()) if site.area else [],
             }
@@ -146,7 +145,7 @@ def viewer_data(
 
 def _outlines(scene: Scene) -> list[Array]:
     """Of the neighbouring farms."""
-    shapes = np.array([footprint(farm, scene.grid.plane) for farm in scene.neighbours], object)
+    shapes = np.array([farm.on(scene.grid.plane).footprint for farm in scene.neighbours], object)
     return Shapes.of("", scene.grid.plane, shapes).outlines()
 
 

@@ -1,0 +1,53 @@
+"""Warnings of farms that overlap, and of turbines too close for the wake models."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from resourcemap.core.diagnostics import warn
+from resourcemap.farm.farm import Farm
+
+LEAST_SPACING = 3
+"""In rotor diameters."""
+
+
+def check_spacing(name: str, farm: Farm, others: Mapping[str, Farm]) -> None:
+    """Within a farm, and to others on its plane."""
+    _check_pair(name, farm.closest()[0], "its own")
+    for key, other in others.items():
+        _check_pair(name, spacing := farm.closest(other)[0], f"{key}'s")
+        if spacing < 30 and farm.footprint.intersects(other.footprint):
+            warn_of_overlap(name, key)
+
+
+def _check_pair(name: str, spacing: float, whose: str) -> None:
+    if spacing < LEAST_SPACING * 0.999:
+        warn(
+            "too-close",
+            f"a turbine of {name} stands {spacing:.1f} diameters from one of {whose}. The wake"
+            f" models hold from about {LEAST_SPACING}, so its loss is doubtful.",
+        )
+
+
+def warn_of_overlap(name: str, other: str) -> None:
+    warn(
+        "too-close",
+        f"{name} overlaps {other}, and is assessed all the same.",
+        "If they are one farm, leave it out of the neighbours.",
+    )
+
+
+def check_repeats(farms: Mapping[str, Farm]) -> None:
+    spacing, *pair = Farm.joined(list(farms.values())).closest() if farms else (np.inf, 0, 0)
+    if spacing < 1:
+        owners = np.repeat(list(farms), [len(farm.x) for farm in farms.values()])
+        warn(
+            "too-close",
+            f"two turbines of {' and '.join(dict.fromkeys(owners[pair]))} stand within a rotor of"
+            " each other. If one is listed twice, its wake counts twice.",
+        )
+
+
+def check_neighbours(name: str, farm: Farm, others: Mapping[str, Farm]) -> None:
+    check_spacing(name, farm, others)
+    check_repeats(others)
