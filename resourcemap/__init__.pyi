@@ -12,6 +12,7 @@ from .io.stations.formats import read_rose as read_rose
 from .io.turbines.curves import read_turbine as read_turbine
 from .report.results import Study as Study
 from .scenario.loader import load_scenario as load_scenario
+from .siting.capital import capital_cost as capital_cost
 from .siting.layouts.optimiser import optimise_layout as optimise_layout
 from .templates.builder import build_templates as build_templates
 from .templates.maps import annual_maps as annual_maps

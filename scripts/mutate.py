@@ -29,7 +29,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PARTS = {
     "energy": ["farm/energy.py"],
     "ranking": ["siting/ranking.py", "siting/measures.py"],
-    "uncertainty": ["siting/uncertainty.py"],
+    "uncertainty": ["siting/uncertainty.py", "siting/odds.py"],
     "constraints": ["siting/constraints.py"],
     "binning": ["climate/binning.py"],
     "long-term": ["mast/longterm.py"],

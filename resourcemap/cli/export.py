@@ -14,8 +14,8 @@ def command(
         str,
         Option(
             "--format",
-            metavar="wrg|rsf|tab|windio",
-            help="A grid, a site's turbines, or one point.",
+            metavar="wrg|rsf|tab|windio|series",
+            help="A grid, a site's turbines, one point, or a site's power through time.",
         ),
     ],
     output: options.OutputFile,
@@ -27,7 +27,7 @@ def command(
         int | None, Option(min=1, help="wrg: the cell in m; by default the model's.")
     ] = None,
     site: Annotated[
-        str | None, Option(help="rsf: the site; by default the best with a layout.")
+        str | None, Option(help="rsf, series: the site; by default the best with a layout.")
     ] = None,
     point: Annotated[str | None, Option(help="tab, windio: a point of the scenario.")] = None,
     lon: Annotated[float | None, Option(help="tab, windio: degrees east.")] = None,

@@ -7,7 +7,6 @@ from typer import Option
 
 from resourcemap.cli import options
 from resourcemap.core.diagnostics import listening, note
-from resourcemap.io.turbines.curves import is_reference
 
 
 def command(
@@ -54,7 +53,11 @@ def command(
     ] = None,
     losses: Annotated[
         list[str] | None,
-        Option("--loss", metavar="NAME=PERCENT", help="Another loss, shown apart."),
+        Option(
+            "--loss",
+            metavar="NAME=PERCENT",
+            help="A loss after the wakes; by default 5, 3 and 2 % are assumed.",
+        ),
     ] = None,
     air_density: Annotated[float, Option(help="In kg/m3.")] = 1.225,
     rose_height: Annotated[
@@ -73,11 +76,12 @@ def command(
 ) -> None:
     """Work out one farm's energy and wake loss under one rose."""
     from resourcemap.farm.annual import wake_settings
+    from resourcemap.farm.losses import assumed_losses
     from resourcemap.io.paths import expand, one_file
     from resourcemap.io.results.staging import writing_into
     from resourcemap.io.results.tables import json_text
     from resourcemap.io.stations.formats import read_rose
-    from resourcemap.io.turbines.curves import read_turbine
+    from resourcemap.io.turbines.curves import is_reference, read_turbine
     from resourcemap.io.turbines.layouts import read_layout
     from resourcemap.report.farm_files import farm_text, write_farm
     from resourcemap.workflows.wakes import neighbour_beside, study_farm
@@ -107,7 +111,9 @@ def command(
         around = [
             neighbour_beside(own, read_layout(one_file(f), crs), curve) for f in neighbours or ()
         ]
-        study = study_farm(own, curve, wind, wakes, others, sectors, alpha, around)
+        study = study_farm(
+            own, curve, wind, wakes, others or assumed_losses("--loss"), sectors, alpha, around
+        )
         inputs = [layout, *expand(rose), *(neighbours or ()), *([Path(turbine)] if turbine else [])]
     said = remarks.summary()
     if output:

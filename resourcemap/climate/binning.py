@@ -45,7 +45,7 @@ def bin_series(
         )
 
     bins, to_bins, edges = _speed_codes(speed, bin_width)
-    arcs, to_sectors = _direction_codes(direction[aimed], sectors)
+    arcs, to_sectors = direction_codes(direction[aimed], sectors)
     counts = np.bincount(
         arcs * len(to_bins) + bins[aimed], weight[aimed], len(to_sectors) * len(to_bins)
     )
@@ -124,7 +124,7 @@ def rebinned(rose: Rose, series: Series) -> Rose:
     """Another record, binned and placed as `rose` is. With no directions it takes the rose's."""
     width = float(rose.edges[-1] - rose.edges[-2])
     made = bin_series(series, rose.sectors, width, rose.calm_threshold, rose.sector_frequency)
-    return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height)
+    return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height, modelled=rose.modelled)
 
 
 def part_of(rose: Rose, keep: Array, name: str) -> Rose:
@@ -140,7 +140,7 @@ def as_recorded(rose: Rose) -> Rose:
     return replace(rebinned(rose, replace(rose.series, annual=False)), records=rose.records)
 
 
-def _direction_codes(direction: Array, sectors: int) -> tuple[Array, Array]:
+def direction_codes(direction: Array, sectors: int) -> tuple[Array, Array]:
     """A code for each direction, and each code's share in each sector.
 
     A rounded direction is spread over its rounding interval.

@@ -60,6 +60,8 @@ class Rose(Displayed):
     series: Series | None = None
     """The record that was binned, where there is one."""
     records: int = 0
+    modelled: bool = False
+    """Whether it comes from a hindcast or an atlas, and not from an anemometer."""
     calm_threshold: float = 0.0
     """The speed up to which the record's rows counted as calm."""
 

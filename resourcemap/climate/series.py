@@ -21,6 +21,8 @@ SECONDS_A_YEAR = 8766 * 3600
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 LEAST_DAYS = 7
 """A calendar month with less data than this counts in proportion, lest one gale stand for it."""
+CORRECTION_COLUMNS = ("equivalent_years", "mcp_error")
+"""In which a table keeps `Series.corrected`."""
 _NEIGHBOURS = 12
 
 
@@ -40,6 +42,8 @@ class Series:
     """Seconds that each row stands for; filled by `join_series`."""
     records: int = 0
     """Rows read, with any repeats."""
+    corrected: tuple[float, float] | None = None
+    """If made by long-term correction: the measured years that it is worth, and its error in %."""
     annual: bool = False
     """Whether it stands for a year, so that each calendar month counts by its length."""
 

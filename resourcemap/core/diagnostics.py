@@ -38,6 +38,8 @@ CODES = {
     "no-room": "The constraints leave too little room",
     "no-cost": "Some places have no cost",
     "illustrative-costs": "The costs are illustrative",
+    "default-costs": "The costs are defaults",
+    "cost-range": "Some costs are extrapolated",
     "other-measure": "The ranking is not by the measure asked for",
     "sensors": "A sensor's record is doubtful",
     "tower-shadow": "The mast shadows its cups",

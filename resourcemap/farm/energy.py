@@ -199,6 +199,11 @@ class WakeTable:
             (free * exact).sum(axis=0), (lost * exact).sum(axis=1),
         )  # fmt: skip
 
+    @property
+    def mean_loss(self) -> tuple[Array, Array]:
+        """The speeds, and the farm's kW lost by (degree, speed) as the mean of the models."""
+        return middles(self.edges), np.mean([each.sum(axis=0) for each in self._lost], axis=0)
+
     def park_efficiency(self, local: LocalWind, rose: Rose, angles: Array) -> Array:
         """By (place, angle): the share of gross energy that wakes leave, in each place's wind.
 

@@ -1,10 +1,36 @@
-"""Losses other than wakes."""
+"""Losses other than wakes: from net energy to delivered."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+
+from resourcemap.core.diagnostics import note
+from resourcemap.farm.energy import Energy
+
+ASSUMED_LOSSES = {"availability": 5.0, "electrical": 3.0, "performance and environment": 2.0}
+"""In per cent, where none is given."""
 
 
 def delivered(net_energy: float, losses: Mapping[str, float]) -> float:
     """What is left after other losses, each in per cent of what reaches it."""
     return net_energy * float(np.prod([1 - loss / 100 for loss in losses.values()]))
+
+
+def assumed_losses(mend: str) -> dict[str, float]:
+    listed = ", ".join(f"{name} {loss:g} %" for name, loss in ASSUMED_LOSSES.items())
+    note(f"delivered energy is after assumed losses: {listed}. {mend} gives your own.")
+    return dict(ASSUMED_LOSSES)
+
+
+def chain(energy: Energy, losses: Mapping[str, float]) -> list[dict[str, Any]]:
+    """Each step from gross to delivered: the GWh a year that it takes, and those that are left."""
+    gross, net = float(energy.gross.sum()), energy.farm_net
+    left = [("gross", gross), ("own wakes", net + energy.suffered), ("neighbours", net)]
+    for name, loss in losses.items():
+        left.append((name, left[-1][1] * (1 - loss / 100)))
+    before = [gross, *(gwh for _, gwh in left)]
+    return [
+        {"step": name, "loss": was - gwh, "energy": gwh}
+        for (name, gwh), was in zip(left, before, strict=False)
+    ]

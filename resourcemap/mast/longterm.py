@@ -13,6 +13,8 @@ from resourcemap.core.diagnostics import InputError, note, warn
 _LEAST_PAIRS = 50
 LEAST_OVERLAP, SHORT_OVERLAP = 28, 180
 """Days in common under which a correction is refused, and warned of."""
+UNTESTED_ERROR = 4.0
+"""Per cent of speed that is assumed, where too few months can be held out to show it."""
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _LAGS = range(-14, 15)
 
@@ -81,15 +83,20 @@ def correct(mast: Series, reference: Series, sectors: int = 12) -> Correction:
             f"{reference.name}: covers only {years:.1f} years, which is short for a long-term"
             " reference. Use ten or more.",
         )
-    return Correction(
-        series,
-        fits.iloc[:-1],
-        _held_out(pairs, sectors),
-        pairs,
-        correlation,
-        daily_correlation,
-        lag,
-    )
+    held_out, overlap = _held_out(pairs, sectors), len(pairs) * (period / _DAY) / 365.25
+    # What the reference does not explain is sampled over the overlap alone.
+    explained = np.nan_to_num(daily_correlation) ** 2
+    worth = 1 / (explained / years + (1 - explained) / overlap)
+    series = replace(series, corrected=(float(worth), _error_of_mean(held_out["error"].to_numpy())))
+    return Correction(series, fits.iloc[:-1], held_out, pairs, correlation, daily_correlation, lag)
+
+
+def _error_of_mean(errors: Array) -> float:
+    """In per cent, from those of the held-out months, which count for less if they run alike."""
+    if len(errors) < 3:
+        return UNTESTED_ERROR
+    alike = np.clip(errors[1:] @ errors[:-1] / max(errors @ errors, 1e-12), 0, 0.8)
+    return float(np.sqrt(np.mean(errors**2) / max(len(errors) * (1 - alike) / (1 + alike), 1)))
 
 
 def _step(series: Series) -> pd.Timedelta:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from resourcemap.report.results import Sweep, SweepCase
-from resourcemap.report.verdict import POINT_COLUMNS, SITE_COLUMNS, level_with_best
+from resourcemap.report.verdict import POINT_COLUMNS, SITE_COLUMNS, flat_row, level_with_best
 
 
 def case_table(sweep: Sweep) -> pd.DataFrame:
@@ -14,10 +14,7 @@ def case_table(sweep: Sweep) -> pd.DataFrame:
             f"set_{key}" if key in SITE_COLUMNS else key: value
             for key, value in case.settings.items()
         }
-        rows += [
-            head | site | {"turbine_count": len(site["turbines"])}
-            for site in case.result.get("sites", ())
-        ]
+        rows += [head | flat_row(site) for site in case.result.get("sites", ())]
         rows += [head | point | {"kind": "point"} for point in case.result.get("points", ())]
     first = next(case for case in sweep.cases if not case.error)
     settings = ["case", *(f"set_{key}" if key in SITE_COLUMNS else key for key in first.settings)]
@@ -49,7 +46,10 @@ def overview(sweep: Sweep) -> pd.DataFrame:
             points, key=lambda point: -point["power_density"]
         )
         best = (
-            {key: order[0].get(key) for key in ("wind_speed", "power_density", "net_energy")}
+            {
+                key: order[0].get(key)
+                for key in ("lcoe", "delivered_energy", "wind_speed", "power_density")
+            }
             if order
             else {}
         )

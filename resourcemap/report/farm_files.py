@@ -20,7 +20,7 @@ def farm_text(study: FarmStudy) -> str:
     tables = [text_table(summary[name]) for name in ("turbines", "directions")]
     tables.append(
         text_table(
-            models.replace({"model": {"all": "mean"}}), ("model", *ENERGY_KEYS, "delivered_energy")
+            models.replace({"model": {"all": "mean"}}), ("model", "delivered_energy", *ENERGY_KEYS)
         )
     )
     if summary["taken_from"]:

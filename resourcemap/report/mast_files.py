@@ -10,7 +10,7 @@ import pandas as pd
 from resourcemap.climate import weibull
 from resourcemap.climate.binning import bin_series
 from resourcemap.climate.rose import Rose
-from resourcemap.climate.series import Series
+from resourcemap.climate.series import CORRECTION_COLUMNS, Series
 from resourcemap.core.diagnostics import progress, warn
 from resourcemap.io.results.exchange import tab_text
 from resourcemap.io.results.staging import Folder, result_folder
@@ -54,17 +54,11 @@ def _write_record(series: Series, suffix: str, sectors: int, folder: Folder) -> 
 
 def _summary(study: MastStudy) -> dict[str, Any]:
     tables, correction = study.tables, study.correction
-    long_term = correction and {
-        key: getattr(correction, key)
-        for key in (
-            "mean_speed",
-            "correlation",
-            "daily_correlation",
-            "held_out_error",
-            "lag",
-            "sectors",
-        )
-    }
+    long_term = None
+    if correction and correction.series.corrected:
+        keys = "mean_speed correlation daily_correlation held_out_error lag sectors"
+        long_term = {key: getattr(correction, key) for key in keys.split()}
+        long_term |= zip(CORRECTION_COLUMNS, correction.series.corrected, strict=True)
     return {
         **study.remarks.summary(),
         "first": study.record.time[0],

@@ -4,7 +4,7 @@
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import Caution, Remarks, listening, some
 from resourcemap.core.display import Displayed
 from resourcemap.farm.energy import Energy
+from resourcemap.farm.losses import ASSUMED_LOSSES
 from resourcemap.io.results.provenance import Provenance
 from resourcemap.io.results.tables import jsonable
 from resourcemap.mast.levels import Level
@@ -89,6 +90,8 @@ class Study(Displayed, Result):
     findings: Findings
     alternatives: Sequence[Findings]
     """The same sites under the other roses."""
+    power_tables: Mapping[str, Array]
+    """Of the best layouts, where the rose is a record."""
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -119,6 +122,12 @@ class Study(Displayed, Result):
                 "heights": assessor.heights,
                 **self.findings.summary(),
                 "uncertainty": ranking.parts if ranking else [],
+                "tornado": ranking.tornado if ranking else [],
+                "losses": dict(assessor.losses),
+                "losses_assumed": assessor.losses == ASSUMED_LOSSES
+                and not self.source.settings["losses"],
+                "currency": assessor.economics and assessor.economics.currency,
+                "economics": assessor.economics.assumptions() if assessor.economics else [],
                 "turbine": some_of(
                     assessor.turbine, "name diameter hub_height rated_power air_density"
                 ),
@@ -144,7 +153,9 @@ class Study(Displayed, Result):
 
     def _repr_html_(self) -> str:
         table = self.sites if len(self.sites) else self.points
-        columns = table.filter(["rank", "name", "wind_speed", "power_density", "net_energy"])
+        columns = table.dropna(axis=1, how="all").filter(
+            ["rank", "name", "wind_speed", "power_density", "delivered_energy", "lcoe"]
+        )
         return super()._repr_html_() + columns.head(20).round(2).to_html(index=False, na_rep="")
 
 
@@ -157,6 +168,7 @@ class SweepCase:
     result: dict[str, Any] = field(default_factory=dict)
     """As `summary.json` has it."""
     measure: Measure | None = None
+    unit: str = ""
     values: dict[str, float] = field(default_factory=dict)
     """Of the measure, by site."""
     resource: WindResource | None = None

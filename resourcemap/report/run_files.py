@@ -8,7 +8,7 @@ import xarray as xr
 from resourcemap import __version__
 from resourcemap.core.diagnostics import progress
 from resourcemap.io.results.geotiff import write_geotiffs
-from resourcemap.io.results.netcdf import store_rose, store_templates, write_dataset
+from resourcemap.io.results.netcdf import store_power, store_rose, store_templates, write_dataset
 from resourcemap.io.results.staging import result_folder
 from resourcemap.io.results.tables import csv_text, json_text, summary_text
 from resourcemap.report.figures.run import figures_of, scene_of
@@ -43,6 +43,8 @@ def write_run(study: Study, target: Path) -> None:
         if not reopened or Path(reopened).resolve() != (target / "templates.nc").resolve():
             store_templates(templates, folder.path("templates.nc"))
         store_rose(study.findings.assessor.resource.rose, folder.path("rose.nc"))
+        if (record := study.findings.assessor.record) and study.power_tables:
+            store_power(record, study.power_tables, folder.path("power.nc"))
         folder.write("points.csv", csv_text(point_table(study.findings.points)))
         folder.write("sites.csv", csv_text(site_table(study.findings.ranking)))
         folder.write("sites.geojson", json_text(geojson(study.findings.ranking)))

@@ -13,6 +13,7 @@ from resourcemap.io.results.tables import csv_text, summary_text
 from resourcemap.report.cases import case_table
 from resourcemap.report.figures import charts
 from resourcemap.report.figures.maps import Scene, sheet
+from resourcemap.report.pages.page import sentence
 from resourcemap.report.pages.sweep import sweep_page
 from resourcemap.report.results import Sweep
 from resourcemap.siting.measures import POWER_DENSITY
@@ -78,7 +79,8 @@ def _ranking_figure(sweep: Sweep, table: pd.DataFrame) -> dict[str, bytes]:
         if len(sites)
         else values.rank(axis=1, ascending=False)
     )
-    label = measure.title.capitalize() + f" ({measure.unit})" * bool(measure.unit)
+    unit = next((case.unit for case in sweep.cases if case.measure is measure), measure.unit)
+    label = sentence(measure.title) + f" ({unit})" * bool(unit)
     return {"ranking": charts.ranking_moves(sweep.spread.caveat, cases, values, label, ranks)}
 
 

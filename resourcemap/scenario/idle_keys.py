@@ -11,7 +11,7 @@ def warn_of_idle_keys(scenario: Scenario) -> None:
     has_sites = bool(scenario.sites or (scenario.search and scenario.search.count))
     no_energy = None
     has_turbine = scenario.turbine or any(site.turbine for site in scenario.sites)
-    if not (has_turbine and (has_layout or scenario.neighbours)):
+    if not (has_turbine and (has_layout or scenario.neighbours or scenario.economics)):
         no_energy = "there is no layout" if has_turbine else "there is no [turbine]"
     no_ranking = None if has_sites else "there are no sites to rank"
     reasons = {
@@ -22,7 +22,7 @@ def warn_of_idle_keys(scenario: Scenario) -> None:
         and sum(2 if site.each else 1 for site in scenario.sites) < 2
         and not scenario.search
         and "there is no second site",
-        "[losses]": scenario.losses and (no_energy or no_ranking),
+        "[losses]": scenario.losses and not scenario.economics and (no_energy or no_ranking),
         "rank_by": scenario.rank_by and no_ranking,
         "[uncertainty]": scenario.uncertainty.model_fields_set and no_ranking,
         "uncertainty.wake": has_sites
@@ -36,6 +36,8 @@ def warn_of_idle_keys(scenario: Scenario) -> None:
         and not scenario.constraints.depth
         and "there is no constraints.depth",
     }
+    for key in sorted(scenario.uncertainty.model_fields_set & {"cost", "site_cost"}):
+        reasons[f"uncertainty.{key}"] = not scenario.economics and "there is no [economics]"
     for site in scenario.sites:
         unused = set() if site.is_planned else {"arrangement", "spacing", "effort", "seed"}
         unused |= set() if site.is_planned or site.layout else {"substation", "per_string"}

@@ -1,5 +1,7 @@
 """A scenario's GIS layers, as constraints and costs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -9,9 +11,17 @@ from resourcemap.core.reuse import reused
 from resourcemap.io.gis.rasters import class_shapes, is_raster, read_raster
 from resourcemap.io.gis.vectors import read_shapes
 from resourcemap.io.paths import one_file
-from resourcemap.scenario.schema import ConstraintsSection, CostsSection, Exclusion, Layer
+from resourcemap.scenario.schema import (
+    ConstraintsSection,
+    CostsSection,
+    EconomicsSection,
+    Exclusion,
+    Layer,
+)
+from resourcemap.siting.capital import CAPEX_SOURCE
 from resourcemap.siting.constraints import Constraints, as_depth
 from resourcemap.siting.costs import ILLUSTRATIVE_CABLE, ILLUSTRATIVE_FOUNDATION, Costs
+from resourcemap.siting.economics import Economics
 from resourcemap.siting.layers import Raster, Shapes
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.winds import Winds
@@ -135,16 +145,7 @@ def costs_of(section: CostsSection, constraints: Constraints) -> Costs | None:
         return None
     shore = constraints.coast
     if section.landfall:
-        shore = Shapes.of(
-            "the landfall",
-            grid.plane,
-            np.array([shapely.points(*grid.plane.to_xy(*section.landfall))]),
-        )
-        if (distance := float(np.hypot(*grid.plane.to_xy(*section.landfall)))) > 1e6:
-            raise InputError(
-                f"costs.landfall lies {distance / 1000:,.0f} km from the grid. Give it as"
-                " [longitude, latitude]."
-            )
+        shore = _places("costs.landfall", [section.landfall], grid)
     if shore is None:
         warn(
             "no-cost",
@@ -170,3 +171,40 @@ def costs_of(section: CostsSection, constraints: Constraints) -> Costs | None:
         section.seabed_factors,
         bool(assumed),
     )
+
+
+def _places(key: str, places: Sequence[tuple[float, float]], grid: Grid) -> Shapes:
+    x, y = grid.plane.to_xy(*np.transpose(places))
+    if not (distance := np.hypot(x, y).max()) < 1e6:
+        raise InputError(
+            f"{key} lies {distance / 1000:,.0f} km from the grid. Give it as [longitude, latitude]."
+        )
+    return Shapes.of(key, grid.plane, shapely.points(x, y))
+
+
+@reused
+def economics_of(section: EconomicsSection | None, constraints: Constraints) -> Economics | None:
+    if section is None or constraints.depth is None:
+        return None
+    grid, ends = constraints.grid, []
+    for key, places in (("landfall", section.landfall), ("port", section.port)):
+        if not (end := _places(f"economics.{key}", places, grid) if places else constraints.coast):
+            raise InputError(
+                f"there is no shore to measure from. Give economics.{key}, or constraints.coast."
+            )
+        if not places:
+            note(
+                f"the {key} is taken to be on the nearest shore, an island's too. economics.{key}"
+                " places it."
+            )
+        ends.append(end)
+    given = section.model_dump(exclude={"landfall", "port"}, exclude_none=True)
+    economics = Economics(grid.plane, constraints.depth, ends[0], ends[1], **given)
+    if economics.default_parts:
+        caveat(
+            "default-costs",
+            f"CapEx rests on defaults from {CAPEX_SOURCE}, for the US. They serve to compare sites,"
+            " and not to bid.",
+            "economics.capex and economics.factors replace them.",
+        )
+    return economics

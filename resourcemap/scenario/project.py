@@ -11,6 +11,7 @@ from resourcemap.farm.turbine import Turbine
 from resourcemap.io.results.provenance import Provenance
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.costs import Costs
+from resourcemap.siting.economics import Economics
 from resourcemap.siting.measures import Measure
 from resourcemap.siting.neighbours import PlacedFarm
 from resourcemap.siting.search import Search
@@ -43,6 +44,7 @@ class Project:
     losses: Mapping[str, float]
     constraints: Constraints
     costs: Costs | None
+    economics: Economics | None
     points: Mapping[str, tuple[float, float]]
     sites: Sequence[Site]
     neighbours: Sequence[PlacedFarm]

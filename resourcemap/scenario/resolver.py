@@ -11,13 +11,14 @@ import tomli_w
 from resourcemap.core.diagnostics import InputError, error_context, listening, note
 from resourcemap.core.reuse import reused, reusing
 from resourcemap.farm.energy import WakeSettings
+from resourcemap.farm.losses import assumed_losses
 from resourcemap.io.paths import expand
 from resourcemap.io.results.provenance import Provenance
 from resourcemap.io.results.tables import jsonable
 from resourcemap.io.stations.formats import Source
 from resourcemap.scenario.climates import given_climate, other_climate, own_climate, turbine_of
 from resourcemap.scenario.idle_keys import warn_of_idle_keys
-from resourcemap.scenario.layers import constraints_of, costs_of
+from resourcemap.scenario.layers import constraints_of, costs_of, economics_of
 from resourcemap.scenario.neighbours import neighbours_of
 from resourcemap.scenario.places import points_of, search_of, sites_of
 from resourcemap.scenario.project import Climate, Project
@@ -48,6 +49,9 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
             "the wake loss is the mean of niayifar and turbopark, which bracket what large farms"
             " lose. wakes.models chooses others."
         )
+    wants_tdi = (
+        not scenario.economics or scenario.rank_by == "tdi" or scenario.costs.model_fields_set
+    )
     return Project(
         source=provenance_of(scenario),
         climate=climate,
@@ -55,7 +59,7 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
         air_density=scenario.air_density,
         turbine=turbine,
         wakes=WakeSettings(scenario.wake_models, wakes.turbulence, wakes.rotor, wakes.constants),
-        losses=scenario.losses,
+        losses=_losses(scenario),
         constraints=constraints,
         points=points,
         sites=sites_of(scenario.sites, points, constraints),
@@ -64,10 +68,22 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
         ),
         build_out=wakes.build_out,
         search=search_of(scenario.search, constraints),
-        costs=costs_of(scenario.costs, constraints),
-        rank_by=MEASURES.get(scenario.rank_by or ""),
+        costs=costs_of(scenario.costs, constraints) if wants_tdi else None,
+        economics=economics_of(scenario.economics, constraints),
+        rank_by=MEASURES.get(scenario.rank_by or ("lcoe" if scenario.economics else "")),
         uncertainties=Uncertainties(**scenario.uncertainty.model_dump()),
     )
+
+
+def _losses(scenario: Scenario) -> dict[str, float]:
+    """An empty table of losses means none."""
+    has_farms = scenario.search or any(site.layout or site.is_planned for site in scenario.sites)
+    has_turbine = scenario.turbine or any(site.turbine for site in scenario.sites)
+    if "losses" in scenario.model_fields_set or not (
+        has_turbine and (has_farms or scenario.economics)
+    ):
+        return scenario.losses
+    return assumed_losses("[losses]")
 
 
 @reused

@@ -24,6 +24,8 @@ from resourcemap.farm.energy import LARGE_FARM_MODELS, PAPER_MODELS
 from resourcemap.farm.farm import MOST_TURBINES
 from resourcemap.io.paths import matches
 from resourcemap.io.tables.text import BACKSLASH_MEND
+from resourcemap.siting.capital import CAPEX_PARTS
+from resourcemap.siting.economics import REFERENCE_MW
 from resourcemap.siting.layouts.optimiser import MOST_EFFORT, SPACING
 from resourcemap.siting.measures import MEASURES
 from resourcemap.siting.uncertainty import Uncertainties
@@ -57,6 +59,11 @@ def _as_list(value: Any) -> Any:
         if hasattr(value, "tolist") and value.ndim
         else [value]
     )
+
+
+def _as_places(value: Any) -> Any:
+    places = _as_list(value)
+    return places if not places or isinstance(places[0], list | tuple) else [places]
 
 
 def _as_text(value: Any) -> Any:
@@ -101,6 +108,7 @@ Percent = Annotated[Number, Field(ge=0, lt=100)]
 Longitude = Annotated[Number, Field(ge=-360, le=360)]
 Latitude = Annotated[Number, Field(ge=-180, le=180)]  # wide, so that a swapped pair is told as one
 Place = tuple[Longitude, Latitude]
+Places = Annotated[list[Place], BeforeValidator(_as_places), Field(min_length=1)]
 Range = Annotated[tuple[float, float], AfterValidator(_rising)]
 
 
@@ -300,6 +308,40 @@ class CostsSection(Keys):
         return self
 
 
+class EconomicsSection(Keys):
+    landfall: Places | None = None
+    port: Places | None = None
+    currency: Annotated[str, Field(pattern=r"^[^{}]{1,12}$")] = "USD"
+    exchange_rate: Positive | None = None
+    fixed_charge_rate: Annotated[Number, Field(ge=1, le=50)] | None = None
+    floating_from: Annotated[float, Field(ge=0)] | None = None
+    reference_capacity: Annotated[Number, Field(ge=10, le=10_000)] = REFERENCE_MW
+    capex: Positive | dict[str, NotNegative] = {}
+    factors: dict[str, NotNegative] = {}
+    opex: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        own = self.capex if isinstance(self.capex, dict) else CAPEX_PARTS
+        for name, known in (
+            *((n, CAPEX_PARTS) for n in own),
+            *((n, (*CAPEX_PARTS, "opex")) for n in self.factors),
+        ):
+            if name not in known:
+                raise ValueError(f"has no part {name!r}. {suggestion(name, known)}")
+        if both := [n for n in self.factors if n in own or (n == "opex" and self.opex is not None)]:
+            raise ValueError(f"has both a cost and a factor for {both[0]}. Keep one")
+        replaced = set(own) == set(CAPEX_PARTS) and self.opex is not None
+        if self.currency not in ("USD", "$") and not (self.exchange_rate or replaced):
+            raise ValueError(
+                f"is in {self.currency}, and the defaults are in USD. Give exchange_rate, the"
+                f" {self.currency} to one USD, or else capex and opex"
+            )
+        if self.currency == "USD" and self.exchange_rate not in (None, 1):
+            raise ValueError("has an exchange_rate but no other currency. Give currency too")
+        return self
+
+
 class SearchSection(Keys):
     layout: Layer
     count: Annotated[int, Field(ge=0, le=100)] = 3
@@ -312,6 +354,12 @@ class UncertaintySection(Keys):
     alpha: Annotated[NotNegative, Field(le=0.1)] = Uncertainties.alpha
     template: Annotated[NotNegative, Field(le=20)] = Uncertainties.template
     wake: Percent = Uncertainties.wake
+    long_term: Annotated[NotNegative, Field(le=20)] | None = None
+    bias: Annotated[NotNegative, Field(le=20)] | None = None
+    power_curve: Annotated[NotNegative, Field(le=20)] = Uncertainties.power_curve
+    losses: Annotated[NotNegative, Field(le=20)] = Uncertainties.losses
+    cost: Percent = Uncertainties.cost
+    site_cost: Percent = Uncertainties.site_cost
     years: Annotated[int, Field(ge=1, le=100)] = Uncertainties.years
     draws: Annotated[int, Field(ge=100, le=200_000)] = Uncertainties.draws
     seed: Annotated[int, Field(ge=0)] = Uncertainties.seed
@@ -337,6 +385,7 @@ class Scenario(Keys):
     neighbours: list[NeighbourSection] = []
     constraints: ConstraintsSection = ConstraintsSection()
     costs: CostsSection = CostsSection()
+    economics: EconomicsSection | None = None
     search: SearchSection | None = None
     uncertainty: UncertaintySection = UncertaintySection()
 
@@ -372,6 +421,12 @@ class Scenario(Keys):
                 raise ValueError(
                     f"the site {site.name} needs a turbine to be laid out. Add [turbine]"
                 )
+        if self.rank_by == "lcoe" and not self.economics:
+            raise ValueError('rank_by = "lcoe" needs costs. Add [economics], which may be empty')
+        if self.economics and not self.constraints.depth:
+            raise ValueError("[economics] needs depths. Give constraints.depth")
+        if self.economics and not (self.turbine or any(site.turbine for site in self.sites)):
+            raise ValueError("[economics] needs energy. Add [turbine]")
         if (self.rank_by == "tdi" or self.costs.model_fields_set) and not self.constraints.depth:
             raise ValueError(
                 "the Technology Development Index needs depths. Give constraints.depth"

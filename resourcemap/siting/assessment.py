@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from resourcemap.climate.rose import ratio
+from resourcemap.climate.rose import middles, ratio
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import error_context, warn
@@ -15,10 +15,13 @@ from resourcemap.core.grid import Plane
 from resourcemap.core.reuse import reused
 from resourcemap.farm.energy import DEGREES, Energy, WakeSettings, WakeTable, time_shares
 from resourcemap.farm.farm import Farm
+from resourcemap.farm.losses import delivered
 from resourcemap.farm.neighbourhood import EDGES
+from resourcemap.farm.production import RecordBins, power_table
 from resourcemap.farm.turbine import Turbine
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.costs import Costs
+from resourcemap.siting.economics import Economics, PlantCost
 from resourcemap.siting.layouts.cables import Cables, per_string_for, route_cables
 from resourcemap.siting.neighbours import PlacedFarm, Surroundings, check_overlap, wind_frame
 from resourcemap.siting.search import Placements, Search, WakeLayer
@@ -44,6 +47,15 @@ class Assessment:
     breaches: Sequence[str] = ()
     turbine: Turbine | None = None
     cables: Cables | None = None
+    delivered: float | None = None
+    """GWh a year."""
+    monthly: Array | None = None
+    """The same by month, where the rose is a record."""
+    suffered: Array | None = None
+    """And then, the kW that neighbours take by (degree, reference speed)."""
+    cost: PlantCost | None = None
+    lcoe: float | None = None
+    """Of its layout, or for lack of one of the reference plant."""
 
     @property
     def capacity(self) -> float | None:
@@ -71,6 +83,7 @@ class Assessor:
     """Whether the sites are each other's neighbours too."""
     sites: Sequence[Site] = ()
     """Those given, as against those that the search may find."""
+    economics: Economics | None = None
 
     def _in_own_air(self, turbine: Turbine) -> Turbine:
         heights = self.resource.templates.heights
@@ -172,7 +185,7 @@ class Assessor:
             self.turbine_at(site),
             self.placed(site),
         )
-        capacity_factor = energy = None
+        capacity_factor = energy = suffered = None
         if turbine:
             at_hub = self.wind(site, turbine.hub_height)
             gross = turbine.gross_energy(at_hub)
@@ -182,9 +195,12 @@ class Assessor:
                 energy = table.energy(at_hub, self.resource.rose, gross)
                 if around and (exchange := _exchange(around, placed)):
                     energy = exchange.applied(energy, self._shares)
+                    suffered = (
+                        exchange.suffered.mean(axis=0).astype(np.float32) if self.record else None
+                    )
         others = [*around.neighbours, *around.sites] if around else []
         check_overlap(site, placed, others, self.constraints.grid.plane)
-        return Assessment(
+        found = Assessment(
             site,
             float(wind.wind_speed.mean()),
             float(wind.power_density.mean()),
@@ -193,8 +209,36 @@ class Assessor:
             self._tdi(site, wind),
             _breaches(site, self.constraints),
             turbine,
-            _cables(site, turbine) if turbine and placed else None,
         )
+        if turbine and energy:
+            gwh, monthly = delivered(energy.farm_net, self.losses), None
+            if self.record:
+                monthly = gwh * self.record.monthly_shares(self.power_table(site, suffered))
+            found = replace(
+                found,
+                cables=_cables(site, turbine),
+                delivered=gwh,
+                monthly=monthly,
+                suffered=suffered,
+            )
+        return found
+
+    @cached_property
+    def record(self) -> RecordBins | None:
+        return RecordBins.of(self.resource.rose)
+
+    def power_table(self, site: Site, suffered: Array | None) -> Array:
+        """A layout's kW after wakes, by the rose's wind. `suffered` is its `Assessment`'s."""
+        turbine = self.turbine_at(site)
+        assert turbine is not None
+        wind = self.wind(site, turbine.hub_height)
+        own = _wake_table(self.resource.patterns, site, turbine, self.wakes)
+        lost = [(wind.mean(), *own.mean_loss)]
+        if suffered is not None:
+            lost.append(
+                (self.resource.at_reference(self.reference_height), middles(EDGES), suffered)
+            )
+        return power_table(turbine, wind, lost)
 
     def _tdi(self, site: Site, wind: LocalWind) -> float | None:
         if self.costs is None:

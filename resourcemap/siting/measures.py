@@ -1,9 +1,11 @@
 """What sites can be ranked by. A new measure is one subclass, and one entry in `MEASURES`."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from resourcemap.climate.rose import ratio
 from resourcemap.core.compass import Array
 from resourcemap.core.grid import bilinear
 from resourcemap.siting.assessment import Assessment, Assessor
@@ -21,6 +23,8 @@ class Measure:
     """`key` is its name in a scenario and in `summary.json`."""
     of_energy = False
     """Whether its uncertainty is that of net energy, or else of power density."""
+    of_cost = False
+    """Whether it also goes with the uncertain costs."""
     exponent: float = 1
     """It goes as that quantity to this power: -1 for a cost, of which less is better."""
 
@@ -40,17 +44,22 @@ class Measure:
         """For the search: its value, or any that goes with it, by (centre, angle)."""
         return placements.summed(assessor.power_density[:, None])
 
+    def unit_in(self, currency: str) -> str:
+        return self.unit.format(currency=currency)
+
     def merit(self, values: Array) -> Array:
         """Values turned so that more is better, and none is the worst."""
         return np.nan_to_num(self.exponent * values, nan=-np.inf, neginf=-np.inf)
 
 
 class NetEnergy(Measure):
-    key, title, unit = "net_energy", "net energy", "GWh a year"
+    """Shown as delivered: the other losses are alike at all sites, so the order is the same."""
+
+    key, title, unit = "net_energy", "delivered energy", "GWh a year"
     of_energy = True
 
     def of(self, site: Assessment) -> float | None:
-        return site.energy.farm_net if site.energy else None
+        return site.delivered
 
     def fair_to(self, sites: Sequence[Assessment]) -> tuple[Measure, str]:
         if not any(each.energy for each in sites):
@@ -72,17 +81,19 @@ class NetEnergy(Measure):
 
 
 class NetEnergyPerTurbine(NetEnergy):
-    key, title = "net_energy_per_turbine", "net energy per turbine"
+    key, title = "net_energy_per_turbine", "delivered energy per turbine"
 
     def of(self, site: Assessment) -> float | None:
-        return site.energy.farm_net / len(site.site.lon) if site.energy else None
+        return site.delivered and site.delivered / len(site.site.lon)
 
 
 class NetEnergyPerMW(NetEnergyPerTurbine):
-    key, title = "net_energy_per_mw", "net energy per MW"
+    key, title = "net_energy_per_mw", "delivered energy per MW"
 
     def of(self, site: Assessment) -> float | None:
-        return site.energy.farm_net / site.capacity if site.energy and site.capacity else None
+        return (
+            site.delivered / site.capacity if site.delivered is not None and site.capacity else None
+        )
 
 
 class TechnologyDevelopmentIndex(Measure):
@@ -109,6 +120,29 @@ class TechnologyDevelopmentIndex(Measure):
         )
 
 
+class CostOfEnergy(NetEnergy):
+    key, title, unit = "lcoe", "cost of energy (LCOE)", "{currency}/MWh"
+    of_cost, exponent = True, -1
+
+    def of(self, site: Assessment) -> float | None:
+        return site.lcoe
+
+    def fair_to(self, sites: Sequence[Assessment]) -> tuple[Measure, str]:
+        if any(each.lcoe for each in sites):
+            return self, "the scenario has costs"
+        return NET_ENERGY.fair_to(sites)[0], "no site has a cost"
+
+    def of_placements(self, assessor: Assessor, placements: Placements) -> Array:
+        economics, turbine = assessor.economics, assessor.turbine
+        assert economics and turbine
+        mw = len(placements.x) * turbine.rated_power / 1000
+        costs = placements.summed_finely(partial(economics.yearly_at, capacity=mw))
+        return ratio(costs, super().of_placements(assessor, placements), np.nan)
+
+
 POWER_DENSITY, NET_ENERGY = Measure(), NetEnergy()
-MEASURES = {each.key: each for each in (NET_ENERGY, POWER_DENSITY, TechnologyDevelopmentIndex())}
+MEASURES = {
+    each.key: each
+    for each in (CostOfEnergy(), NET_ENERGY, POWER_DENSITY, TechnologyDevelopmentIndex())
+}
 """Those that `rank_by` can ask for."""

@@ -1,28 +1,31 @@
 """Sites in one ranking, with the odds that it holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count, groupby
+from itertools import count
 from typing import Any
 
 import numpy as np
 import shapely
 
-from resourcemap.climate.binning import part_of
+from resourcemap.climate.rose import ratio
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import note, warn
 from resourcemap.core.grid import Plane
+from resourcemap.core.reuse import reused
 from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
-from resourcemap.farm.losses import delivered
+from resourcemap.farm.losses import chain
 from resourcemap.farm.spacing import LEAST_SPACING
-from resourcemap.siting import uncertainty
+from resourcemap.farm.turbine import GWH_PER_KW
 from resourcemap.siting.assessment import Assessment, Assessor
+from resourcemap.siting.constraints import Constraints
+from resourcemap.siting.costing import check_ranges, costed
 from resourcemap.siting.measures import NET_ENERGY, POWER_DENSITY, Measure
+from resourcemap.siting.odds import Odds
 from resourcemap.siting.search import best_placements
 from resourcemap.siting.sites import Site
-from resourcemap.siting.uncertainty import FACTORS, PARTS, Draws, Sensitivities, Uncertainties
-from resourcemap.templates.local_wind import LocalWind
-from resourcemap.templates.resource import WindResource
+from resourcemap.siting.tornado import tornado
+from resourcemap.siting.uncertainty import Uncertainties
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Ranking:
     """The same, as `summary.json` has them."""
     parts: list[dict[str, Any]]
     """What each source of uncertainty adds for the best site, and what it rests on."""
+    tornado: list[dict[str, Any]]
+    unit: str
 
 
 def find_sites(assessor: Assessor, asked: Measure | None) -> list[Site]:
@@ -84,9 +89,10 @@ def rank(
     explain: bool = True,
 ) -> Ranking | None:
     """Without `explain`, the parts of the uncertainty are not taken one by one."""
-    assessed = assessor.assess(sites)
+    assessed = [costed(assessor, each) for each in assessor.assess(sites)]
     if not assessed:
         return None
+    check_ranges(assessed)
     measure, reason = (asked or NET_ENERGY).fair_to(assessed)
     note(f"sites are ranked by {measure.title}, since {reason}.")
     if asked and not measure.key.startswith(asked.key):
@@ -100,65 +106,31 @@ def rank(
     order = np.argsort(-measure.merit(values), kind="stable")
     assessed, values = [assessed[i] for i in order], values[order]
 
-    sensitivities, spreads = _sensitivities(assessor, assessed, spreads)
-    draws = Draws(sensitivities, spreads)
-    # The quantities are each site's power density, then the net energy of those that have one.
-    own = np.arange(len(assessed))
-    farms = [i for i, each in enumerate(assessed) if each.energy]
-    own[farms] = len(assessed) + np.arange(len(farms))
-    ranked = own if measure.of_energy else np.arange(len(assessed))
-    plane, in_order = assessor.resource.templates.grid.plane, tuple(each.site for each in assessed)
-    factor = uncertainty.correlation_factor(
-        [np.array([1, 1j]) @ plane.to_xy(site.lon, site.lat) for site in in_order]
-    )
-    chances = draws.chance_best(
-        ranked,
-        lambda ratios: measure.merit(values * ratios**measure.exponent),
-        factor,
-    )
-    levels = draws.exceeded(own, [50, 75, 90])
-
-    rows = []
-    for i, each in enumerate(assessed):
-        quantity = POWER_DENSITY if each.energy is None else NET_ENERGY
-        odds = dict(
-            zip(("p50", "p75", "p90"), (levels[:, i] * quantity.of(each)).tolist(), strict=True)
-        )
-        standing = {
-            "name": each.site.name,
-            "rank": i + 1,
-            "from_best": float(100 * (values[i] / values[0] - 1)) if values[0] else 0.0,
-        }
-        rows.append(
-            standing
-            | _row(assessor, each)
-            | odds
-            | {"p_of": quantity.key, "chance_best": float(chances[i])}
-        )
-    parts = [
-        {
-            "part": part,
-            "spread": float(100 * next(Draws(sensitivities, spreads, [part]).alone(own[:1])).std()),
-            **_basis(part, sensitivities, spreads),
-        }
-        for part in (PARTS if explain else ())
+    odds = Odds(assessor, assessed, spreads)
+    behind = 100 * (ratio(values, values[0], 1.0) - 1)
+    rows = [
+        {"name": each.site.name, "rank": i + 1, "from_best": float(behind[i])}
+        | _row(assessor, each)
+        | own
+        for i, (each, own) in enumerate(zip(assessed, odds.rows(measure, values), strict=True))
     ]
-    return Ranking(measure, reason, assessed, values, rows, parts)
+    parts, swings = (odds.parts(), tornado(odds, measure, values)) if explain else ([], [])
+    unit = measure.unit_in(assessor.economics.currency if assessor.economics else "")
+    return Ranking(measure, reason, assessed, values, rows, parts, swings, unit)
 
 
 def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
-    site, middle = each.site, Plane.around(each.site.lon, each.site.lat)
-    energy = (
-        each.energy.summary()
-        if each.energy
-        else dict.fromkeys((*ENERGY_KEYS, *NEIGHBOUR_KEYS)) | {"taken_from": {}, "models": {}}
-    )
-    losses = assessor.losses
+    site, cost, middle = each.site, each.cost, Plane.around(each.site.lon, each.site.lat)
+    no_energy: dict[str, Any] = dict.fromkeys((*ENERGY_KEYS, *NEIGHBOUR_KEYS))
+    no_energy |= {"taken_from": {}, "models": {}}
+    full = each.capacity and 1000 * each.capacity * GWH_PER_KW
     return {
         "kind": site.kind,
         "found": site.angle is not None,
+        "laid_out": site.plan is not None,
         "lon": middle.lon,
         "lat": middle.lat,
+        **_setting(site, assessor.constraints),
         "height": assessor.heights[0],
         "turbine": each.turbine and each.turbine.name,
         "hub_height": each.turbine and each.turbine.hub_height,
@@ -166,12 +138,19 @@ def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
         "wind_speed": each.wind_speed,
         "power_density": each.power_density,
         "capacity_factor": each.capacity_factor,
-        **energy,
-        "delivered_energy": delivered(each.energy.farm_net, losses)
-        if each.energy and losses
-        else None,
+        **(each.energy.summary() if each.energy else no_energy),
+        "delivered_energy": each.delivered,
+        "delivered_capacity_factor": full and 100 * (each.delivered or 0) / full,
+        "energy_chain": chain(each.energy, assessor.losses) if each.energy else [],
+        "monthly_energy": None if each.monthly is None else each.monthly.tolist(),
+        "capex": cost and cost.capex,
+        "capex_by_part": dict(cost.parts) if cost else {},
+        "opex": cost and cost.opex,
+        "lcoe": each.lcoe,
+        "landfall_distance": cost and cost.landfall,
+        "port_distance": cost and cost.port,
+        "floating": cost and 100 * cost.floating,
         "tdi": each.tdi,
-        "laid_out": site.plan is not None,
         "cable_length": each.cables and each.cables.length,
         "capacity_curve": list(site.curve),
         "angle": site.angle,
@@ -180,85 +159,12 @@ def _row(assessor: Assessor, each: Assessment) -> dict[str, Any]:
     }
 
 
-def _sensitivities(
-    assessor: Assessor, assessed: Sequence[Assessment], spreads: Uncertainties
-) -> tuple[Sensitivities, Uncertainties]:
-    resource = assessor.resource
-    farms = [(each.site, each.turbine) for each in assessed if each.energy and each.turbine]
-
-    batches = [
-        (turbine, batch)
-        for turbine, alike in groupby(farms, lambda farm: farm[1])
-        for batch in _batches([site for site, _ in alike])
-    ]
-
-    def quantities(resources: Sequence[WindResource], factors: Array) -> Array:
-        """By (resource and factor, quantity), a few hundred places at a time."""
-        power, energy = [], []
-        for batch in _batches([each.site for each in assessed]):
-            local, starts = _together(assessor, resources, batch, assessor.heights[0])
-            sums = [np.add.reduceat(each.power_density, starts) for each in local]
-            power.append(np.vstack([each * factors[:, None] ** 3 for each in sums]))
-        for turbine, batch in batches:
-            local, starts = _together(assessor, resources, batch, turbine.hub_height)
-            gross = (turbine.gross_energy(each.faster(factors)) for each in local)
-            energy.append(
-                np.vstack([np.add.reduceat(g.reshape(len(factors), -1), starts, 1) for g in gross])
-            )
-        return np.hstack([*power, *energy])
-
-    heights = [assessor.heights[0]] * len(assessed) + [turbine.hub_height for _, turbine in farms]
-    lost = [each.energy.losses / 100 for each in assessed if each.energy]
-    sensitivities = Sensitivities(
-        quantities([resource], FACTORS),
-        np.log(np.array(heights) / resource.rose_height),
-        np.column_stack([np.zeros((len(assessor.wakes.models), len(assessed))), *lost]),
-    )
-    series = resource.rose.series
-    if spreads.record_years is None:
-        spreads = replace(spreads, record_years=uncertainty.years_covered(series))
-    if spreads.year_to_year is None and (blocks := uncertainty.blocks_of(series)):
-        roses = (part_of(resource.rose, rows, blocks.unit) for rows in blocks.rows)
-        by_block = quantities([resource.with_rose(rose) for rose in roses], np.ones(1))
-        sensitivities = replace(sensitivities, blocks=blocks, by_block=by_block)
-    return sensitivities, spreads
-
-
-def _batches(sites: Sequence[Site]) -> Iterator[Sequence[Site]]:
-    ends = np.cumsum([len(site.lon) for site in sites]) // 500
-    for group in np.unique(ends):
-        yield [site for site, end in zip(sites, ends, strict=True) if end == group]
-
-
-def _together(
-    assessor: Assessor, resources: Sequence[WindResource], sites: Sequence[Site], height: float
-) -> tuple[Iterator[LocalWind], Array]:
-    """The wind of each resource at all the sites' places, and where each site starts among them."""
-    fields = np.concatenate([assessor.fields(site, height) for site in sites], axis=-1)
-    starts = np.cumsum([0, *(len(site.lon) for site in sites[:-1])])
-    return (resource.local(fields, height) for resource in resources), starts
-
-
-def _basis(part: str, sensitivities: Sensitivities, spreads: Uncertainties) -> dict[str, Any]:
-    blocks, years = sensitivities.blocks, spreads.record_years
-    stated = (
-        uncertainty.ASSUMED_YEAR_TO_YEAR if spreads.year_to_year is None else spreads.year_to_year
-    )
-    climate = (
-        f"{len(blocks.rows)} whole {blocks.unit} of the record"
-        if blocks
-        else f"{stated:g} % of mean speed"
-    )
-    basis = {
-        "year_to_year": f"{climate}, over {spreads.years} year{'s' * (spreads.years > 1)}",
-        "record_length": f"the same, over the record's {years:.3g} years"
-        if years
-        else "left out: give uncertainty.record_years",
-        "alpha": f"{spreads.alpha:g} in the shear exponent",
-        "template": f"{spreads.template:g} % of speed, alike at sites within about 20 km",
-        "wake": f"one of the wake models, and {spreads.wake:g} % of its loss",
-    }
+@reused
+def _setting(site: Site, constraints: Constraints) -> dict[str, float | None]:
+    """Its mean depth, and the distance from shore of its nearest place."""
+    depths = constraints.depth.sample(site.lon, site.lat) if constraints.depth else np.zeros(1)
+    coast, places = constraints.coast, constraints.grid.plane.to_xy(site.lon, site.lat)
     return {
-        "basis": basis[part],
-        "assumed": not (blocks and part in ("year_to_year", "record_length")),
+        "depth": float(depths[depths > 0].mean()) if (depths > 0).any() else None,
+        "shore_distance": float(coast.distance(*places).min()) if coast else None,
     }

@@ -1,19 +1,24 @@
 """How sure each site's yield is, and how often it comes first."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
+from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import SECONDS_A_YEAR, Series
 from resourcemap.core.compass import Array
 
 FACTORS = np.array([0.7, 0.9, 1.0, 1.1, 1.3])
 """The multiples of the wind speed at which a site's response is worked out."""
 ASSUMED_YEAR_TO_YEAR = 5.0
-PARTS = ("year_to_year", "record_length", "alpha", "template", "wake")
+ASSUMED_BIAS, ASSUMED_MODEL_BIAS = 2.0, 6.0
+WIND_PARTS = ("year_to_year", "record_length", "alpha", "template", "wake", "long_term")
+"""Those of a site's `p50`, `p75` and `p90`."""
+PARTS = (*WIND_PARTS, "bias", "power_curve", "losses", "cost", "site_cost")
 CORRELATION_LENGTH = 20_000.0
 """Metres over which the templates' errors fall to a correlation of 1 / e."""
 TIE = 1e-9
@@ -31,10 +36,28 @@ class Uncertainties:
     alpha: float = 0.02
     template: float = 1.0
     wake: float = 20.0
+    long_term: float | None = None
+    bias: float | None = None
+    power_curve: float = 2.0
+    losses: float = 2.0
+    """Both of energy."""
+    cost: float = 15.0
+    site_cost: float = 3.0
+    """Of the cost of all sites together, and of each by itself."""
     years: int = 1
     """How many years the yield is averaged over."""
     draws: int = 4000
     seed: int = 0
+
+    def for_rose(self, rose: Rose) -> "Uncertainties":
+        """With what was not given taken from the rose, or else assumed."""
+        years, error = (rose.series and rose.series.corrected) or (years_covered(rose.series), 0.0)
+        usual: dict[str, Any] = {
+            "record_years": years or 1.0,
+            "long_term": error,
+            "bias": ASSUMED_MODEL_BIAS if rose.modelled else ASSUMED_BIAS,
+        }
+        return replace(self, **{key: v for key, v in usual.items() if getattr(self, key) is None})
 
 
 @dataclass(frozen=True)
@@ -89,6 +112,8 @@ class Sensitivities:
     """ln of its height over the rose's."""
     losses: Array
     """The share that wakes take, by (model, quantity)."""
+    turbine: Array
+    """The number of the kind of turbine that makes it, or -1 if it is no energy."""
     blocks: Blocks | None = None
     by_block: Array | None = None
     """By (block, quantity)."""
@@ -114,6 +139,12 @@ class Draws:
                 self.picks.append(self._picked(sensitivities.blocks, max(1, round(years)), part))
             elif years:
                 self.log_speed += self._normal(part, spread / 100 / np.sqrt(years))
+        for part in ("long_term", "bias"):
+            self.log_speed += self._normal(part, (getattr(spreads, part) or 0) / 100)
+        shape = sensitivities.turbine.max() + 1, spreads.draws
+        by_kind = self._normal("power_curve", spreads.power_curve / 100, shape)
+        by_kind += self._normal("losses", spreads.losses / 100)
+        self.log_energy = np.vstack([by_kind, np.zeros(spreads.draws)]).T
         self.alpha = self._normal("alpha", spreads.alpha)
         random = self._stream("wake")
         self.model = random.integers(len(sensitivities.losses), size=spreads.draws)
@@ -126,10 +157,9 @@ class Draws:
     def _stream(self, part: str) -> np.random.Generator:
         return np.random.default_rng([self.spreads.seed, PARTS.index(part)])
 
-    def _normal(self, part: str, spread: float) -> Array:
-        return (
-            spread * (part in self.parts) * self._stream(part).standard_normal(self.spreads.draws)
-        )
+    def _normal(self, part: str, spread: float, shape: tuple[int, int] | None = None) -> Array:
+        normal = self._stream(part).standard_normal(shape or self.spreads.draws)
+        return spread * (part in self.parts) * normal
 
     def _picked(self, blocks: Blocks, years: int, part: str) -> Array:
         """How often each draw takes each block."""
@@ -160,7 +190,8 @@ class Draws:
         log_speed = (
             log_speed + self.alpha[draws, None] * self.sensitivities.log_height_ratio[quantities]
         )
-        ratios = np.exp(log_speed * (self.slope[quantities] + self.bend[quantities] * log_speed))
+        logs = log_speed * (self.slope[quantities] + self.bend[quantities] * log_speed)
+        ratios = np.exp(logs + self.log_energy[draws][:, self.sensitivities.turbine[quantities]])
         for picks in self.picks:
             years = (
                 picks[0, self.sensitivities.blocks.groups[0]].sum()
@@ -186,20 +217,29 @@ class Draws:
         below = 100 - np.array(chances)
         return np.hstack([np.percentile(slab, below, axis=0) for slab in self.alone(quantities)])
 
+    def cost_range(self, quantities: Array) -> Array:
+        """The 10th and 90th percentiles of cost over each quantity, as ratios, by (2, quantity)."""
+        spreads = (self._normal(p, getattr(self.spreads, p) / 100) for p in ("cost", "site_cost"))
+        costs = np.exp(np.sum(list(spreads), axis=0))[:, None]
+        slabs = (costs / np.maximum(slab, 1e-9) for slab in self.alone(quantities))
+        return np.hstack([np.percentile(slab, [10, 90], axis=0) for slab in slabs])
+
     def chance_best(
-        self, quantities: Array, merit: Callable[[Array], Array], factor: Array
+        self, quantities: Array, merit: Callable[[Array, Array], Array], factor: Array
     ) -> Array:
-        """How often each comes first by the `merit` of its ratio. A tie is shared.
+        """How often each comes first, by the `merit` of its ratio and its cost's. A tie is shared.
 
         `factor` is the `correlation_factor` of their sites.
         """
+        of_costs = self._stream("site_cost")
         random, wins = self._stream("template"), np.zeros(len(quantities))
         size = max(1, _SLAB // len(quantities))
         for start in range(0, self.spreads.draws, size):
             count = min(size, self.spreads.draws - start)
             error = random.standard_normal((count, factor.shape[1])) @ factor.T
             error *= self.spreads.template / 100
-            drawn = merit(self._ratios(slice(start, start + count), quantities, error))
+            costs = np.exp(of_costs.normal(0, self.spreads.site_cost / 100, error.shape))
+            drawn = merit(self._ratios(slice(start, start + count), quantities, error), costs)
             top = drawn.max(axis=1, keepdims=True)
             first = drawn >= top - TIE * np.abs(top)
             wins += (first / first.sum(axis=1, keepdims=True)).sum(axis=0)

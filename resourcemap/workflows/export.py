@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pyproj import CRS, Transformer
 
 from resourcemap.climate.rose import check_sectors
@@ -15,13 +16,14 @@ from resourcemap.io.results import exchange
 from resourcemap.io.results.exchange import Climates
 from resourcemap.io.results.journal import recover
 from resourcemap.io.results.staging import atomically
-from resourcemap.io.results.stored import open_rose, open_summary, open_templates
+from resourcemap.io.results.stored import open_power, open_rose, open_summary, open_templates
+from resourcemap.io.results.tables import csv_text
 from resourcemap.templates.resource import WindResource
 
-FORMATS = ("wrg", "rsf", "tab", "windio")
+FORMATS = ("wrg", "rsf", "tab", "windio", "series")
 MOST_NODES = 4_000_000
 _NODES_AT_ONCE = 20_000
-_RUN_FILES = ("summary.json", "templates.nc", "rose.nc", "maps.nc")
+_RUN_FILES = ("summary.json", "templates.nc", "rose.nc", "maps.nc", "power.nc")
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def export(folder: Path, wanted: ExportRequest, target: Path) -> list[Path]:
     _check(wanted)
     summary, resource = _reopened(folder)
     with error_context(folder):
-        site = _layout_site(summary, wanted.site) if wanted.format == "rsf" else {}
+        site = _layout_site(summary, wanted.site) if wanted.format in ("rsf", "series") else {}
         hub = site and (site.get("hub_height") or (summary["turbine"] or {}).get("hub_height"))
         height = wanted.height or hub or summary["heights"][0]
         resource.templates.level(height)
@@ -56,6 +58,8 @@ def export(folder: Path, wanted: ExportRequest, target: Path) -> list[Path]:
                 _ground(resource, lon, lat),
                 _climates(resource, lon, lat, height, wanted.sectors),
             )
+        elif wanted.format == "series":
+            text = _series(folder, site)
         elif wanted.format == "rsf":
             lon, lat = np.array(site["turbines"]).T
             x, y = transform(Transformer.from_crs(WGS84, crs, always_xy=True), lon, lat)
@@ -91,7 +95,9 @@ def _check(wanted: ExportRequest) -> None:
             f"there is no format {wanted.format!r}. {suggestion(wanted.format, FORMATS)}"
         )
     check_sectors(wanted.sectors)
-    takes = {"wrg": {"cell"}, "rsf": {"site"}}.get(wanted.format, {"point", "lon", "lat"})
+    takes = {"wrg": {"cell"}, "rsf": {"site"}, "series": {"site"}}.get(
+        wanted.format, {"point", "lon", "lat"}
+    )
     if extra := [
         f"--{key}"
         for key in ("cell", "site", "point", "lon", "lat")
@@ -99,6 +105,10 @@ def _check(wanted: ExportRequest) -> None:
     ]:
         raise InputError(
             f"{some(extra)} does not apply to the format {wanted.format}. Leave it out."
+        )
+    if wanted.format == "series" and (wanted.height or wanted.sectors != ExportRequest.sectors):
+        raise InputError(
+            "--height and --sectors do not apply to the format series. Leave them out."
         )
     if (wanted.lon is None) != (wanted.lat is None) or (wanted.point and wanted.lon is not None):
         raise InputError("give either --point, or both --lon and --lat.")
@@ -204,7 +214,7 @@ def _layout_site(summary: dict[str, Any], name: str | None) -> dict[str, Any]:
     layouts = {site["name"]: site for site in summary["sites"] if site["turbines"]}
     if not layouts:
         raise InputError(
-            "the run has no site with a layout, so no turbines for a .rsf. Add one, or export a"
+            "the run has no site with a layout, so no turbines to export. Add one, or export a"
             " .wrg."
         )
     if name is None:
@@ -213,6 +223,27 @@ def _layout_site(summary: dict[str, Any], name: str | None) -> dict[str, Any]:
     if name not in layouts:
         raise InputError(f"the run has no layout site {name!r}. {suggestion(name, layouts)}")
     return layouts[name]
+
+
+def _series(folder: Path, site: dict[str, Any]) -> str:
+    if not site.get("monthly_energy"):
+        raise InputError(
+            "a series needs a turbine, and a rose that is a record with times. Run the scenario"
+            " again with those."
+        )
+    record, table = open_power(folder / "power.nc", site["name"])
+    power, share = record.power(table), record.series.share
+    columns = {"time": record.series.time, "power": power.round(1)}
+    note(f"the power is that of {site['name']} after wakes, and before the other losses.")
+    if abs(power.mean() - power @ share) > 0.002 * power.mean():
+        columns["share_of_year"] = share
+        warn(
+            "part-year",
+            f"the record covers the year unevenly, so the plain mean of the series is"
+            f" {100 * (power.mean() / (power @ share) - 1):+.1f} % from the annual one. Weighted by"
+            " its column share_of_year, it gives that.",
+        )
+    return csv_text(pd.DataFrame(columns))
 
 
 def _at_point(

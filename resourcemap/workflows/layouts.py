@@ -15,12 +15,16 @@ from resourcemap.core.grid import Plane
 from resourcemap.core.reuse import reused
 from resourcemap.farm.energy import Energy
 from resourcemap.farm.farm import MOST_TURBINES
+from resourcemap.farm.losses import delivered
 from resourcemap.farm.turbine import GWH_PER_KW
 from resourcemap.siting.assessment import Assessor
+from resourcemap.siting.economics import lcoe
 from resourcemap.siting.layers import widened
+from resourcemap.siting.layouts.cables import per_string_for, route_cables
 from resourcemap.siting.layouts.optimiser import capacity_curve, lay_out
 from resourcemap.siting.layouts.problem import LayoutProblem, lattice_over
 from resourcemap.siting.layouts.region import allowed_in
+from resourcemap.siting.measures import Measure
 from resourcemap.siting.neighbours import PlacedFarm, speed_ups
 from resourcemap.siting.sites import LayoutPlan, Site, spread_over
 from resourcemap.templates.winds import task
@@ -33,12 +37,14 @@ _NEAR = 30_000.0
 """Metres from an area within which neighbours shape its layout. All count in its energy."""
 
 
-def laid_out(assessor: Assessor, planned: Sequence[Site], curves: bool) -> dict[Site, Site | None]:
+def laid_out(
+    assessor: Assessor, planned: Sequence[Site], rank_by: Measure | None, curves: bool
+) -> dict[Site, Site | None]:
     """What each becomes: None, if it has no room. They are worked on side by side, through dask."""
     if not planned:
         return {}
     progress(f"Laying out {len(planned)} area{'s' * (len(planned) > 1)}")
-    jobs = [_Job(assessor, site) for site in planned]
+    jobs = [_Job(assessor, site, bool(rank_by and rank_by.of_cost)) for site in planned]
     tasks = [
         job.problem and task(_work, job.problem, job.count, job.plan, job.site.name, curves)
         for job in jobs
@@ -74,7 +80,7 @@ def _count(assessor: Assessor, site: Site) -> int:
 class _Job:
     """One area's problem, on the plane around it, and what comes of the answer."""
 
-    def __init__(self, assessor: Assessor, site: Site) -> None:
+    def __init__(self, assessor: Assessor, site: Site, by_cost: bool) -> None:
         turbine = assessor.turbine_at(site)
         assert site.plan and site.area and site.area.areas and turbine
         self.assessor, self.site, self.plan, self.turbine = assessor, site, site.plan, turbine
@@ -83,7 +89,23 @@ class _Job:
             Plane.around(site.lon, site.lat),
             site.plan.spacing * turbine.diameter,
         )
-        self.problem = self._problem()
+        problem = self._problem()
+        self.problem = self._with_costs(problem) if problem and by_cost else problem
+
+    def _with_costs(self, problem: LayoutProblem) -> LayoutProblem:
+        """A turbine is worth its energy, less that which would pay for it at the farm's LCOE."""
+        economics, mw = self.assessor.economics, self.count * self.turbine.rated_power / 1000
+        assert economics is not None
+        lon, lat = self.plane.to_lonlat(*lattice_over(problem.area, _NODES))
+        yearly = economics.yearly_at(lon, lat, mw)
+        if np.isnan(yearly).all():
+            return problem
+        worth = 0.9 * self.turbine.gross_energy(problem.wind.mean()).item() / np.nanmean(yearly)
+        more = np.diff(
+            [np.nanmean(economics.yearly_at(lon, lat, mw, cable)) for cable in (0, 1)]
+        ).item()
+        penalty = worth * np.nan_to_num(yearly, nan=1.2 * np.nanmax(yearly))
+        return replace(problem, penalty=penalty, cable_penalty=worth * more * self.count)
 
     def _problem(self) -> LayoutProblem | None:
         assessor, grid = self.assessor, self.assessor.constraints.grid
@@ -156,13 +178,26 @@ class _Job:
                 "turbine_count": own.shape[1],
                 "net_energy": energy.farm_net,
                 "wake_loss": float(energy.losses.mean()),
+                **self._delivered(own, energy),
             }
             for own, energy in curve
         ]
-        for before, row in pairwise([{"capacity": 0.0, "net_energy": 0.0}, *rows]):
-            gain, added = (row[key] - before[key] for key in ("net_energy", "capacity"))
+        for before, row in pairwise([{"capacity": 0.0, "delivered_energy": 0.0}, *rows]):
+            gain, added = (row[key] - before[key] for key in ("delivered_energy", "capacity"))
             row["marginal_capacity_factor"] = 100 * gain / (1000 * added * GWH_PER_KW)
         return replace(self.site, kind="layout", lon=lon, lat=lat, curve=rows)
+
+    def _delivered(self, places: Array, energy: Energy) -> dict[str, float]:
+        (x, y), site, economics = places, self.site, self.assessor.economics
+        row, mw = (
+            {"delivered_energy": delivered(energy.farm_net, self.assessor.losses)},
+            len(x) * self.turbine.rated_power / 1000,
+        )
+        if economics:
+            cable = route_cables(x, y, site.per_string or per_string_for(self.turbine)).length
+            cost = economics.of_plant(*self.plane.to_lonlat(x, y), mw, cable, site.substation)
+            row["lcoe"] = float(lcoe(cost.yearly, row["delivered_energy"], mw)) if cost else np.nan
+        return row
 
     def _say_what_binds(self, fitted: int, mw: float) -> None:
         rule, share = max(self.taken.items(), key=lambda each: each[1], default=("", 0.0))

@@ -5,6 +5,7 @@ import xarray as xr
 
 from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.constraints import SUITABLE
+from resourcemap.siting.costing import lcoe_map
 from resourcemap.templates.maps import mapped, weibull_maps, weigh
 from resourcemap.templates.quantities import described
 
@@ -27,6 +28,12 @@ def maps_of(assessor: Assessor) -> xr.Dataset:
     probe = turbine or next(filter(None, map(assessor.turbine_at, assessor.sites)), None)
     if probe and (shadow := assessor.shadow_on(probe)) is not None:
         maps["wake_shadow"] = described("wake_shadow", _YX, shadow, turbine=probe.name)
+    if probe and (economics := assessor.economics):
+        plant = f"a plant of {economics.reference_capacity:g} MW of {probe.name}, 7 diameters apart"
+        about = {"long_name": f"LCOE in {economics.currency} for each MWh", "comment": plant}
+        maps["lcoe"] = described(
+            "lcoe", _YX, lcoe_map(assessor, probe), currency=economics.currency, **about
+        )
     if assessor.search and assessor.wake_layer:
         for name, values in assessor.wake_layer.maps(assessor.search.nodes).items():
             maps[name] = described(name, _YX, values)

@@ -37,7 +37,7 @@ def assessor_for(project: Project, climate: Climate, templates: Templates) -> As
     return Assessor(
         resource, climate.spec.settings.heights, project.constraints, project.turbine,
         project.wakes, project.losses, project.costs, project.search,
-        project.neighbours, project.build_out, project.sites,
+        project.neighbours, project.build_out, project.sites, project.economics,
     )  # fmt: skip
 
 

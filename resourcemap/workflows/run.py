@@ -18,6 +18,8 @@ from resourcemap.workflows.layouts import laid_out
 from resourcemap.workflows.maps import maps_of
 from resourcemap.workflows.resource import assessor_for, working_on
 
+_MOST_SERIES = 50
+
 
 def run(scenario: ScenarioLike, rose: Source | None = None) -> Study:
     """Map the wind and rank the sites. Nothing is written until `Study.write`.
@@ -51,14 +53,20 @@ def run_project(project: Project) -> Study:
         built = build(climate.spec for climate in climates)
         progress("Weighing the templates")
         own, *others = (assessor_for(project, each, built[each.spec]) for each in climates)
-        made = laid_out(own, [site for site in project.sites if site.plan], curves=True)
+        made = laid_out(
+            own, [site for site in project.sites if site.plan], project.rank_by, curves=True
+        )
         own = with_layouts(own, made)
         if project.search:
             progress("Searching for sites")
         sites, maps = [*own.sites, *find_sites(own, project.rank_by)], maps_of(own)
         findings = findings_of(project, own, sites, explain=True)
         alternatives = [findings_of(project, other, sites) for other in others]
-        return Study(remarks, project.source, maps, findings, alternatives)
+        farms = (
+            [s for s in findings.ranking.sites if s.monthly is not None] if findings.ranking else []
+        )
+        tables = {s.site.name: own.power_table(s.site, s.suffered) for s in farms[:_MOST_SERIES]}
+        return Study(remarks, project.source, maps, findings, alternatives, tables)
 
 
 def with_layouts(assessor: Assessor, made: Mapping[Site, Site | None]) -> Assessor:

@@ -179,7 +179,9 @@ class _Runner:
     def _one(self, case: SweepCase, project: Project, templates: Templates) -> WindResource | None:
         try:
             with working_on(project, case.remarks):
-                assessor = self._laid_out(assessor_for(project, project.climate, templates))
+                assessor = self._laid_out(
+                    project, assessor_for(project, project.climate, templates)
+                )
                 sites = [*assessor.sites, *self._found(project, assessor)]
                 findings = findings_of(project, assessor, sites)
         except InputError as error:
@@ -188,10 +190,8 @@ class _Runner:
         case.result = {"height": assessor.heights[0]} | findings.summary()
         if ranking := findings.ranking:
             names = (each.site.name for each in ranking.sites)
-            case.measure, case.values = (
-                ranking.measure,
-                dict(zip(names, ranking.values, strict=True)),
-            )
+            case.measure, case.unit = ranking.measure, ranking.unit
+            case.values = dict(zip(names, ranking.values, strict=True))
         if self.spread is None and project.constraints.coast:
             self.coast = project.constraints.coast.outlines()
         light = assessor.resource.with_rose(replace(project.climate.rose, series=None))
@@ -204,7 +204,7 @@ class _Runner:
             progress(f"Case {self.done} of {len(self.cases)}")
         return light
 
-    def _laid_out(self, assessor: Assessor) -> Assessor:
+    def _laid_out(self, project: Project, assessor: Assessor) -> Assessor:
         if self.relayout:
             self.layouts.clear()
         # What a layout must keep to, as against the wind that it was made for.
@@ -216,7 +216,12 @@ class _Runner:
         )
         planned = [site for site in assessor.sites if site.plan]
         with listening() as remarks:
-            made = laid_out(assessor, [s for s in planned if (s, rules) not in self.layouts], False)
+            made = laid_out(
+                assessor,
+                [s for s in planned if (s, rules) not in self.layouts],
+                project.rank_by,
+                False,
+            )
         self.layouts |= {(site, rules): (new, remarks) for site, new in made.items()}
         for site in planned:
             self.layouts[site, rules][1].repeat()

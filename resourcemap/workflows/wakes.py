@@ -89,7 +89,7 @@ def study_farm(
     }
     extras = {
         "losses": dict(losses),
-        "delivered_energy": delivered(energy.farm_net, losses) if losses else None,
+        "delivered_energy": delivered(energy.farm_net, losses),
         "turbines": pd.DataFrame(turbines),
         "directions": pd.DataFrame(directions),
     }

@@ -7,12 +7,11 @@ from checks import SCENARIOS, Rows
 
 
 def built(data: Path) -> Rows:
-    """Five 6 MW turbines with 150 m rotors at 100 m, in GWh a year. The projection was 125."""
+    """Five 6 MW turbines with 150 m rotors at 100 m, in GWh a year. Metered: 104 to 118."""
     farm = {
         "heights": [100],
         "turbine": {"rated_power": 6000, "diameter": 150, "hub_height": 100},
         "sites": [{"name": "Built", "layout": data / "gis" / "block-island-wind-farm.csv"}],
-        "losses": {"availability": 5, "electrical": 3, "other": 2},
         "search": None,
         "roses": None,
     }

@@ -173,3 +173,15 @@ def test_a_held_out_month_lists_its_measured_mean_and_ten_days_are_enough():
 def test_a_mast_with_no_vane_keeps_the_references_directions():
     correction = correct(record(TRUTH, slice(8766), np.nan * DIRECTION), REFERENCE)
     assert correction.series.direction == pytest.approx(DIRECTION)
+
+
+def test_a_corrected_record_is_worth_fewer_years_the_less_the_reference_explains():
+    exact = correct(record(TRUTH, slice(8766)), REFERENCE)
+    assert exact.series.corrected[1] == pytest.approx(0, abs=1e-6)
+    months = (TIME.astype("datetime64[M]") - np.datetime64("2010-01")).astype(int)
+    rough = correct(record(SPEED * np.where(months % 2, 1.1, 0.9), slice(8760)), REFERENCE)
+    share = rough.daily_correlation**2
+    assert rough.series.corrected == pytest.approx(
+        (1 / (share / 6 + (1 - share) / 1), rough.held_out_error / 12**0.5), rel=0.002
+    )
+    assert correct(record(SPEED, slice(24 * 58)), REFERENCE).series.corrected[1] == 4

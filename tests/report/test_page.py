@@ -94,7 +94,12 @@ def test_another_rose_redraws_the_map_and_the_ranking(opened, example):
         rows = [
             row.split("\t") for row in page.locator(".ranking:visible tbody tr").all_inner_texts()
         ]
-    text_table = {row[1]: float(row[4]) for row in rows if row[1] in ("S", "SW", "SE")}
+        column = (
+            page.locator(".ranking:visible th")
+            .all_inner_texts()
+            .index("Power density at 80 m\nW/m²")
+        )
+    text_table = {row[1]: float(row[column]) for row in rows if row[1] in ("S", "SW", "SE")}
     assert list(text_table) == ["SW", "S", "SE"]
     assert text_table == pytest.approx(
         winter.sites.set_index("name")["power_density"][list(text_table)].to_dict(), 0.005

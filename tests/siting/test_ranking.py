@@ -133,11 +133,15 @@ def test_a_tie_has_no_winner_and_each_column_says_its_height(tmp_path, layout):
         f'[[sites]]\nname = "{name}"\nlayout = "{file}"\ncentre = [-71.54, 41.04]\n'
         for name in "AB"
     )
-    keys = settings(heights=80, turbine="{rated_power = 3000, diameter = 100, hub_height = 120}")
+    keys = settings(
+        heights=80,
+        rank_by="power_density",
+        turbine="{rated_power = 3000, diameter = 100, hub_height = 120}",
+    )
     told = succeeds("run", small_scenario(tmp_path, rest=sites), "-o", tmp_path / "out", *keys).out
     assert "A and B are level" in told
     assert "is the best" not in told
-    assert ("Speed at 80 m" in told, "Net at 120 m" in told) == (True, True)
+    assert ("Speed at 80 m" in told, "Delivered at 120 m" in told) == (True, True)
 
 
 @pytest.mark.parametrize(

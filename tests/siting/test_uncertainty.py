@@ -10,7 +10,17 @@ from resourcemap.siting.uncertainty import blocks_of, correlation_factor, years_
 from tests.helpers import TURBINE, generic_gwh, model, series_csv, steady_tab
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
-NONE = {"year_to_year": 0, "alpha": 0, "template": 0, "wake": 0, "record_years": 0, "draws": 40000}
+NONE = {
+    "year_to_year": 0,
+    "alpha": 0,
+    "template": 0,
+    "wake": 0,
+    "record_years": 0,
+    "bias": 0,
+    "power_curve": 0,
+    "losses": 0,
+    "draws": 40000,
+}
 SITES = [{"name": "A", "points": [[-71.58, 41.04]]}, {"name": "B", "points": [[-71.56, 41.04]]}]
 
 
@@ -97,15 +107,15 @@ def test_a_short_record_widens_p90(run):
     expected = np.exp(3 * np.hypot(0.06, 0.03) * Z90)
     assert site["p90"] / site["power_density"] == pytest.approx(expected, rel=0.004)
     assert [parts[key]["spread"] for key in parts] == pytest.approx(
-        [18.4, 9.05, 0, 0, 0], rel=0.015
+        [18.4, 9.05, 0, 0, 0, 0], rel=0.015
     )
     assert parts["year_to_year"]["basis"] == "6 % of mean speed, over 1 year"
     assert "the record's 4 years" in parts["record_length"]["basis"]
 
 
-def test_with_no_record_the_years_vary_by_5_per_cent(run):
+def test_a_table_is_taken_as_one_year_of_years_that_vary_by_5_per_cent(run):
     study = run(uncertainty={"alpha": 0, "template": 0, "draws": 40000, "years": 2})
-    expected = study.sites["power_density"][0] * np.exp(3 * 0.05 / 2**0.5 * Z90)
+    expected = study.sites["power_density"][0] * np.exp(3 * 0.05 * 1.5**0.5 * Z90)
     assert study.sites["p90"][0] == pytest.approx(expected, rel=0.004)
     assert parts_of(study)["year_to_year"]["basis"] == "5 % of mean speed, over 2 years"
 
@@ -152,7 +162,7 @@ def test_two_years_are_resampled_month_by_month(run, write):
     assert parts["year_to_year"]["basis"].startswith("24 whole months")
     assert parts["year_to_year"]["spread"] == pytest.approx(of_a_year, rel=0.015)
     assert parts["record_length"]["spread"] == pytest.approx(of_a_year / 2**0.5, rel=0.015)
-    assert [part["assumed"] for part in parts.values()] == [False, False, True, True, True]
+    assert [part["assumed"] for part in parts.values()] == [False, False, True, True, True, True]
 
 
 def test_by_tdi_a_site_wins_in_the_years_that_favour_it(run, write, raster):
@@ -218,7 +228,7 @@ def test_the_year_to_year_spread_is_that_of_26_years_of_a_buoy(run, data):
     assert parts[0]["spread"] == pytest.approx(
         100 * np.std(cubes, ddof=1) / np.mean(cubes), rel=0.05
     )
-    assert [part["assumed"] for part in parts] == [False, False, True, True, True]
+    assert [part["assumed"] for part in parts] == [False, False, True, True, True, True]
 
 
 def test_resampled_months_are_centred_and_shrink_with_the_years_averaged(run, write):
@@ -235,7 +245,7 @@ def test_the_wake_loss_may_be_drawn_smaller_too_and_only_the_wake_part_holds_it(
     site, parts = study.sites.iloc[0], parts_of(study)
     spread = 20 * (site["gross_energy"] / site["net_energy"] - 1)
     assert [part["spread"] for part in parts.values()] == pytest.approx(
-        [0, 0, 0, 0, spread], rel=0.02
+        [0, 0, 0, 0, spread, 0, 0, 0], rel=0.02
     )
 
 

@@ -76,7 +76,7 @@ def test_how_many_turbines_a_capacity_or_a_density_makes(run, area, keys, count)
     curve = pd.DataFrame(site["capacity_curve"]).set_index("turbine_count")
     assert curve.index[-1] == 2 * count
     assert curve["net_energy"][count] == pytest.approx(site["net_energy"], rel=0.003)
-    added = curve["net_energy"].diff() / curve["capacity"].diff() / 8.76 * 100
+    added = curve["delivered_energy"].diff() / curve["capacity"].diff() / 8.76 * 100
     assert curve["marginal_capacity_factor"].iloc[1:].tolist() == pytest.approx(
         added.iloc[1:].tolist()
     )

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import resourcemap as rm
-from tests.helpers import PAPER, read_summary, succeeds
+from tests.helpers import PAPER, read_summary, said, succeeds
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # brightwind's own
 METADATA, MERRA = "demo_data_iea43_wra_data_model.json", "MERRA-2_NE_2000-01-01_2017-06-30.csv"
@@ -114,7 +114,7 @@ def test_a_scenario_takes_the_outputs_as_they_are(ours):
         "rose.alpha": ours / "alpha.csv",
         "rose.height": None,
         "points": {"R": [-71.58, 41]},
-        "sites": None,
+        "sites": [{"name": "R", "points": "R"}],
     }
     summary = read_summary(ours)
     for name, mean in (
@@ -122,6 +122,9 @@ def test_a_scenario_takes_the_outputs_as_they_are(ours):
         ("rose_80m.tab", summary["heights"][0]["annual_mean"]),
     ):
         study = rm.run(rm.load_scenario(PAPER, keys | {"rose.files": ours / name}))
+        assert said([p["basis"] for p in study.summary["uncertainty"]], "long-term") == (
+            "long" in name
+        )
         assert study.points["wind_speed"][0] == pytest.approx(mean, rel=0.005)
 
 

@@ -50,7 +50,7 @@ def test_the_example_ranks_the_groups_as_the_paper_does(summary):
 
 def test_the_example_says_everywhere_that_it_is_idealised(example):
     figures = list(example.glob("figures/*.png"))
-    assert len(figures) == 7
+    assert len(figures) == 9
     named = ("maps.nc", "templates.nc", "summary.json", "report.html", "geotiff/wind_speed_80m.tif")
     for file in (*figures, *(example / name for name in named)):
         assert b"idealised" in file.read_bytes(), file

@@ -23,6 +23,11 @@ _SUFFIXES = {
     "°C": "c",
     "m": "m",
     "MW": "mw",
+    "kW": "kw",
+    "km": "km",
+    "¤/kW": "per_kw",
+    "¤/kW/yr": "per_kw_a_year",
+    "¤/MWh": "per_mwh",
 }
 _SPEED, _ENERGY = "m/s", "GWh/yr"
 
@@ -34,15 +39,27 @@ COLUMNS = {
     "wind_speed": Column("Speed", _SPEED),
     "power_density": Column("Power density", "W/m²", 0),
     "gross_energy": Column("Gross", _ENERGY),
-    "net_energy": Column("Net", _ENERGY),
-    "delivered_energy": Column("After other losses", _ENERGY),
-    "capacity_factor": Column("Capacity factor", "%", 1),
+    "net_energy": Column("After wakes", _ENERGY),
+    "delivered_energy": Column("Delivered", _ENERGY),
+    "capacity_factor": Column("Gross capacity factor", "%", 1),
+    "delivered_capacity_factor": Column("Delivered capacity factor", "%", 1),
+    "delivered_p90": Column("Delivered P90", _ENERGY),
+    "depth": Column("Depth", "m", 0),
+    "shore_distance": Column("From shore", "m", 0),
+    "shore": Column("From shore", "km", 0),
+    "chance": Column("Chance best", "%", 0),
+    "capex": Column("CapEx", "¤/kW", 0),
+    "opex": Column("OpEx", "¤/kW/yr", 0),
+    "lcoe": Column("LCOE", "¤/MWh", 1),
+    "lcoe_low": Column("LCOE, 1 in 10 under", "¤/MWh", 0),
+    "lcoe_high": Column("1 in 10 over", "¤/MWh", 0),
+    "power": Column("Power", "kW", 0),
     "wake_loss": Column("Wake loss", "%"),
     "own_wake_loss": Column("Own wakes", "%"),
     "neighbour_loss": Column("From neighbours", "%"),
     "loss_to_neighbours": Column("Taken from neighbours", _ENERGY),
     "cable_length": Column("Array cable", "m", 0),
-    "marginal_capacity_factor": Column("Net capacity factor of the MW added", "%", 1),
+    "marginal_capacity_factor": Column("Delivered capacity factor of the MW added", "%", 1),
     "capacity": Column("Capacity", "MW", 0),
     "wake_loss_least": Column("Least", "%"),
     "wake_loss_most": Column("Most", "%"),
@@ -123,14 +140,24 @@ def text_table(
     table: pd.DataFrame,
     keys: Sequence[str] | None = None,
     heights: Mapping[str, float] | None = None,
+    currency: str = "",
+    digits: int = 2,
 ) -> TextTable:
     """These columns, less any that are empty. `heights` are added to their columns' titles."""
     columns, numeric, cells = [], [], []
     for key in table.columns if keys is None else keys:
-        column = COLUMNS.get(key) or Column(key[:1].upper() + key[1:].replace("_", " "))
+        column = COLUMNS.get(key) or Column(
+            key[:1].upper() + key[1:].replace("_", " "), digits=digits
+        )
         if heights and key in heights:
             column = column._replace(title=f"{column.title} at {heights[key]:g} m")
         values = table[key].tolist() if key in table else []
+        column = column._replace(unit=column.unit.replace("¤", currency))
+        if column.unit == _ENERGY:  # to about four figures
+            most = max(
+                (abs(v) for v in values if isinstance(v, float) and np.isfinite(v)), default=0
+            )
+            column = column._replace(digits=0 if most >= 1000 else 1 if most >= 100 else 2)
         text = [_cell(value, column.digits) for value in values]
         if any(text):
             columns.append(column)

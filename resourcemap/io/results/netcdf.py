@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,9 @@ import xarray as xr
 
 from resourcemap import __version__
 from resourcemap.climate.rose import Rose
+from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import require_type
+from resourcemap.farm.production import RecordBins
 from resourcemap.io.results.staging import atomically
 from resourcemap.templates.quantities import described, on_grid
 from resourcemap.templates.templates import Templates
@@ -127,6 +130,36 @@ def store_templates(templates: Templates, path: Path) -> None:
         "nearest_steps": json.dumps(t.nearest),
     } | ({"comment": t.caveat} if t.caveat else {})
     write_dataset(dataset, path, "Wind templates", "templates")
+
+
+def store_power(record: RecordBins, tables: Mapping[str, Array], path: Path) -> None:
+    """The record, and some sites' power by its wind, from which series are exported."""
+    series = record.series
+    fields = {
+        "seconds": ("row", series.times("").astype(float), "seconds from 1970", "s"),
+        "speed": ("row", series.speed.astype("f4"), "speed of the record", "m s-1"),
+        "code": ("row", record.code.astype("i4"), "the row of shares for its direction", "1"),
+        "weight": ("row", series.weight.astype("f4"), "time that the row stands for", "s"),
+        "shares": (
+            ("direction", "degree"),
+            record.shares.astype("f4"),
+            "share in each degree",
+            "1",
+        ),
+        "power": (
+            ("site", "degree", "bin"),
+            np.array(list(tables.values()), "f4"),
+            "power after wakes",
+            "kW",
+        ),
+    }
+    variables = {
+        k: (dims, v, {"long_name": title, "units": unit})
+        for k, (dims, v, title, unit) in fields.items()
+    }
+    write_dataset(
+        xr.Dataset(variables, attrs={"sites": json.dumps(list(tables))}), path, series.name, "power"
+    )
 
 
 def store_rose(rose: Rose, path: Path) -> None:

@@ -10,9 +10,11 @@ import numpy as np
 from pyproj import CRS
 
 from resourcemap.climate.rose import Rose
+from resourcemap.climate.series import Series
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
 from resourcemap.core.grid import Grid
+from resourcemap.farm.production import RecordBins
 from resourcemap.io import netcdf
 from resourcemap.io.paths import PathLike, one_file
 from resourcemap.io.results.netcdf import FORMAT_VERSION, ROSE_NUMBERS
@@ -101,6 +103,27 @@ def open_rose(path: Path) -> Rose:
             for name in ("frequency", "edges", "first", "third")
         }
         return Rose(**fields, name=dataset.title)
+
+
+def open_power(path: Path, site: str) -> tuple[RecordBins, Array]:
+    """The record of a run, and one site's power table."""
+    with _stored(path, "power") as dataset:
+        names = json.loads(dataset.sites)
+        if site not in names:
+            raise InputError(
+                f"{path}: keeps only the best {len(names)} layouts, and not {site}. Run a scenario"
+                " with fewer sites."
+            )
+        seconds, speed, code, weight, shares = (
+            netcdf.values(dataset[name], dtype=float)
+            for name in ("seconds", "speed", "code", "weight", "shares")
+        )
+        series = Series(
+            seconds.astype("datetime64[s]"), speed, np.nan * speed, weight=weight, annual=True
+        )
+        return RecordBins(series, code.astype(int), shares), netcdf.values(
+            dataset["power"], names.index(site), float
+        )
 
 
 def open_summary(path: Path) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from resourcemap import __version__
-from resourcemap.climate.series import Series
+from resourcemap.climate.series import CORRECTION_COLUMNS, Series
 from resourcemap.io.results.columns import csv_name
 from resourcemap.io.results.netcdf import FORMAT_VERSION
 
@@ -40,6 +40,8 @@ def series_text(series: Series) -> str:
         f"speed_{series.height:g}m (m/s)": series.speed.round(4),
         "direction (deg)": series.direction.round(2),
     }
+    if series.corrected:
+        columns |= dict(zip(CORRECTION_COLUMNS, np.round(series.corrected, 3), strict=True))
     return csv_text(pd.DataFrame(columns), units=False)
 
 

@@ -31,6 +31,8 @@ FORMATS = {
     "windIO": read_windio,
     "WAsP .tab": read_tab,
 }
+MODELLED = {"WIS one-line"}
+"""The formats whose wind is a model's."""
 FINE_SECTORS = 360
 Source: TypeAlias = Paths | pd.DataFrame | Rose
 
@@ -123,7 +125,8 @@ def load_rose(
     height = reading.height
     if height is not None and not 0 < height <= 2000:
         raise InputError(f"the height {height:g} must be metres above the surface, over 0.")
-    found = files if isinstance(files, Rose) else read_wind(files, reading)[1]
+    kind, found = ("", files) if isinstance(files, Rose) else read_wind(files, reading)
+    modelled = kind in MODELLED or getattr(found, "modelled", False)
     if isinstance(found, Rose) and found.series and (how.season or how.months or how.period):
         found = found.series
     if height and found.height and abs(height - found.height) > 0.01 * height:
@@ -150,7 +153,11 @@ def load_rose(
             )
         if found.series:
             place["series"] = replace(found.series, **place)
-        return replace(found if how.sectors is None else found.with_sectors(how.sectors), **place)
+        return replace(
+            found if how.sectors is None else found.with_sectors(how.sectors),
+            **place,
+            modelled=modelled,
+        )
     whole = replace(found, annual=True, **place)
     series = selected(whole, how.season, how.months, *map(str, how.period or ()))
     rose = binning.bin_series(
@@ -162,7 +169,9 @@ def load_rose(
     binning.remark_on(series, how.calm)
     if series.time is not None:
         binning.remark_on_months(series, whole_year=not (how.season or how.months))
-    return replace(rose, records=whole.records if series is whole else len(series.speed))
+    return replace(
+        rose, records=whole.records if series is whole else len(series.speed), modelled=modelled
+    )
 
 
 def read_wind(files: Paths | pd.DataFrame, reading: ReadOptions) -> tuple[str, Series | Rose]:

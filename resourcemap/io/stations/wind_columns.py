@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resourcemap.climate.series import FASTEST, Series
+from resourcemap.climate.series import CORRECTION_COLUMNS, FASTEST, Series
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some, warn
@@ -13,6 +13,7 @@ from resourcemap.io.tables import cells
 from resourcemap.io.tables.table import Table, report_skipped
 from resourcemap.io.tables.times import read_times, time_columns
 from resourcemap.io.tables.units import SPEED_UNITS, speed_factor
+from resourcemap.mast.longterm import UNTESTED_ERROR
 
 _AROUND = r"(.* )?({})(\d\w*)?( .*)?"
 SPEED_NAMES = _AROUND.format(
@@ -103,9 +104,19 @@ def table_series(
     }
     series = Series(
         time, speed, direction, str(table.path), height_in(table.names[speed_column]),
-        station=min(stations, default=None),
+        station=min(stations, default=None), corrected=_correction(table),
     )  # fmt: skip
     return series.rows(~untimed)
+
+
+def _correction(table: Table) -> tuple[float, float] | None:
+    """What `mast` says of a record that it corrected. An earlier release's says it by its name."""
+    found = [table.find(cells.plain(name)) for name in CORRECTION_COLUMNS]
+    if all(found):
+        years, error = (float(np.nanmedian(table.numbers(column[0])[0])) for column in found)
+        if years > 0 and error >= 0:
+            return years, error
+    return (1.0, UNTESTED_ERROR) if table.path.name.startswith("series_long_term") else None
 
 
 def screened(series: Series) -> Series:

@@ -51,14 +51,16 @@ def layouts(figure: Figure, sites: Sequence[Assessment], neighbours: Sequence[Pl
 
 
 @picture
-def capacity_curves(figure: Figure, sites: Sequence[Assessment]) -> None:
-    figure.set_size_inches(10, 3.8)
+def capacity_curves(figure: Figure, sites: Sequence[Assessment], unit: str) -> None:
+    figure.set_size_inches(11, 3.6)
     titles = {
-        "net_energy": "Net energy (GWh a year)",
+        "delivered_energy": "Delivered energy (GWh a year)",
         "wake_loss": "Wake loss (%)",
-        "marginal_capacity_factor": "Net capacity factor of the MW added (%)",
+        "marginal_capacity_factor": "Delivered capacity factor\nof the MW added (%)",
     }
-    for axes, (key, title) in zip(figure.subplots(1, 3), titles.items(), strict=True):
+    if unit:
+        titles["lcoe"] = f"LCOE ({unit}/MWh)"
+    for axes, (key, title) in zip(figure.subplots(1, len(titles)), titles.items(), strict=True):
         for colour, each in zip(SITE_COLOURS, sites, strict=False):
             capacity, values = ([row[k] for row in each.site.curve] for k in ("capacity", key))
             axes.plot(capacity, values, color=colour, linewidth=1.1, label=each.site.name[:30])

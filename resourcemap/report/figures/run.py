@@ -7,9 +7,12 @@ from resourcemap.core import compass
 from resourcemap.core.grid import bilinear
 from resourcemap.report.figures import maps as draw
 from resourcemap.report.figures import roses
+from resourcemap.report.figures.economics import site_accounts, supply_curve, tornado_chart
 from resourcemap.report.figures.layouts import MOST_PANELS, capacity_curves, layouts
 from resourcemap.report.figures.maps import Scene
 from resourcemap.report.results import Study
+from resourcemap.report.verdict import currency_of
+from resourcemap.siting.ranking import Ranking
 from resourcemap.templates.quantities import QUANTITIES
 from resourcemap.templates.resource import WindResource
 
@@ -78,13 +81,34 @@ def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]
         :MOST_PANELS
     ]:
         figures["layouts"] = layouts(caveat, planned, scene.neighbours)
-        figures["capacity_curves"] = capacity_curves(caveat, planned)
+        figures["capacity_curves"] = capacity_curves(caveat, planned, currency_of(assessor))
+    if "lcoe" in maps:
+        costs, label = maps["lcoe"], f"LCOE ({currency_of(assessor)}/MWh)"
+        title = f"{name}: cost of energy of a reference plant"
+        figures["lcoe"] = draw.resource_map(caveat, scene, costs.values, "lcoe", title, label)
+    if ranking:
+        figures |= _accounts(ranking, currency_of(assessor), caveat)
     farms = [
         (each.site.name, each.energy) for each in (ranking.sites if ranking else ()) if each.energy
     ][:_MOST_LOSS_ROSES]
     if farms:
         losses = {site: energy.loss_by_degree for site, energy in farms}
         figures["wake_losses"] = roses.loss_roses(caveat, losses)
+    return figures
+
+
+def _accounts(ranking: Ranking, currency: str, caveat: str) -> dict[str, bytes]:
+    figures, rows = {}, ranking.rows
+    if ranking.tornado:
+        label = ranking.measure.title + f", {ranking.unit}" * bool(ranking.unit)
+        figures["tornado"] = tornado_chart(
+            caveat, ranking.tornado, [row["name"] for row in rows], label
+        )
+    if costed := [row for row in rows if row["lcoe"] and row["capacity"]]:
+        figures["supply_curve"] = supply_curve(caveat, costed, f"{currency}/MWh")
+    farms = [row for row in rows if row["energy_chain"]]
+    for row in farms[: MOST_PANELS if currency else 1]:
+        figures[f"site_{row['rank']}"] = site_accounts(caveat, row, currency)
     return figures
 
 

@@ -32,6 +32,7 @@ _COLOURS = {
     "shear_exponent": cmocean.cm.matter,
     "wake_loss": cmocean.cm.amp,
     "wake_shadow": cmocean.cm.amp,
+    "lcoe": cmocean.cm.matter,
     "tdi": cmocean.cm.turbid,
     "depth": cmocean.cm.deep,
     "layout_angle": "twilight",

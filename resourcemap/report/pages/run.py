@@ -13,11 +13,11 @@ from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
 from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.report.figures.maps import Scene
 from resourcemap.report.pages.page import Block, Code, Image, Section, Viewer, page, sentence
+from resourcemap.report.pages.ranking import accounts, cost_of_energy, hanging_on, how_sure
 from resourcemap.report.pages.viewer import viewer_data
 from resourcemap.report.results import Findings, Study
 from resourcemap.report.verdict import point_table, ranking_table, site_table, verdict
 from resourcemap.siting.assessment import Assessor
-from resourcemap.siting.measures import MEASURES
 from resourcemap.siting.ranking import Ranking
 from resourcemap.templates.maps import distinct
 
@@ -54,7 +54,10 @@ def run_page(
             "Map and ranking",
             [viewer, *image("sites", "The sites over the power density and the exclusions")],
         ),
-        Section("How sure it is", _uncertainty(ranking) if ranking else []),
+        Section("What the ranking hangs on", hanging_on(ranking, image) if ranking else []),
+        Section("How sure it is", how_sure(ranking) if ranking else []),
+        Section("Cost of energy", cost_of_energy(assessor, ranking, image)),
+        Section("From gross to delivered", accounts(ranking, summary, image) if ranking else []),
         Section("Layouts", _layouts(ranking, image) if ranking and "layouts" in figures else []),
         Section("Points", points),
         Section(
@@ -130,22 +133,6 @@ def _under_rose(findings: Findings) -> tuple[str, TextTable]:
     return f"{opening}: {verdict(ranking)[0]}", ranking_table(assessor, ranking)
 
 
-def _uncertainty(ranking: Ranking) -> list[Block]:
-    table = site_table(ranking)
-    table["of"] = [f"{MEASURES[key].title} ({MEASURES[key].unit})" for key in table["p_of"]]
-    parts = pd.DataFrame(ranking.parts)
-    parts["part"] = parts["part"].str.replace("_", " ")
-    return [
-        (
-            "P90 is exceeded nine times in ten. The chance of being best is the share of random"
-            " draws in which a site comes first."
-        ),
-        text_table(table, ("name", "of", "p50", "p75", "p90", "chance_best", "breaches")),
-        f"What each part adds, alone, to the standard deviation for {ranking.rows[0]['name']}:",
-        text_table(parts),
-    ]
-
-
 def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
     table = site_table(ranking).dropna(subset="net_energy")
     turbines = (
@@ -154,13 +141,11 @@ def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
     sizes = "; ".join(
         f"{t.name}, with a {t.diameter:g} m rotor at {t.hub_height:g} m" for t in turbines if t
     )
-    others = ", ".join(f"{name} {loss:g} %" for name, loss in assessor.losses.items())
     return [
         f"Turbine: {sizes}. The loss is the mean of {', '.join(assessor.wakes.models)}, at a"
-        f" turbulence of {assessor.wakes.turbulence:g}."
-        + (f" Other losses: {others}." if others else ""),
+        f" turbulence of {assessor.wakes.turbulence:g}.",
         text_table(
-            table, ("name", "turbine_count", "capacity_factor", *ENERGY_KEYS, "delivered_energy")
+            table, ("name", "turbine_count", "delivered_energy", "capacity_factor", *ENERGY_KEYS)
         ),
     ]
 
@@ -169,14 +154,16 @@ def _layouts(ranking: Ranking, image: Callable[[str, str], list[Block]]) -> list
     table = site_table(ranking).query("laid_out")
     return [
         text_table(
-            table, ("name", "turbine_count", "capacity", "net_energy", "wake_loss", "cable_length")
+            table,
+            ("name", "turbine_count", "capacity", "delivered_energy", "wake_loss", "cable_length"),
         ),
         *image("layouts", "The best areas' turbines and cables"),
         "As an area fills, each further turbine adds less, for it loses more to wakes and takes"
         " more"
-        " from the rest. It stops paying where the right-hand curve falls under the capacity factor"
-        " that your costs need. The dots are the capacities laid out.",
-        *image("capacity_curves", "Net energy and wake loss against installed capacity"),
+        " from the rest. It stops paying where the capacity factor of the MW added falls under"
+        " what the costs need, which is where the LCOE is least. The dots are the capacities"
+        " laid out.",
+        *image("capacity_curves", "Energy and wake loss against installed capacity"),
     ]
 
 

@@ -112,7 +112,9 @@ def best_grids(
     fallback = sums.places[:, :count].copy()
     best: list[tuple[float, Array, Array]] = []
     trials = max(30, round(TRIALS * len(problem.wakes.models) * effort * min(1, 80 / count)))
-    uneven = np.ptp(surrogate.nodes[:, :, 0], axis=(0, 1)).max() > 0.01 or problem.cable_penalty > 0
+    uneven = (
+        np.ptp(surrogate.nodes[:, :, 0], axis=(0, 1)).max() > 0.01 or problem.penalty is not None
+    )
     for number, lattice in enumerate(_drawn(problem, trials, random)):
         lattice[_STEP] = 1.05 * np.sqrt(problem.usable.area / count / lattice[_APART])
         if best and random.random() < 1.6 * number / trials - 0.3:
