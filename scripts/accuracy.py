@@ -10,7 +10,7 @@ import sys
 import warnings
 from pathlib import Path
 
-PARTS = ("maps", "wakes", "neighbours", "layouts", "costs", "farm", "masts")
+PARTS = ("measurements", "maps", "wakes", "neighbours", "layouts", "costs", "farm", "masts")
 
 
 def main(data: str, *parts: str) -> None:

@@ -45,7 +45,11 @@ def test_every_file_json_key_and_column_is_still_written(tmp_path):
         assert set(then) - set(now[name]) == set(), name
 
 
-def test_the_released_python_examples_give_the_same_numbers(tmp_path, monkeypatch):
+@pytest.mark.parametrize("corrected", [False, True])
+def test_the_released_python_examples_give_the_same_numbers(tmp_path, monkeypatch, corrected):
+    """But for one correction: with turning, a run stands at its direction at the rose's height."""
+    if not corrected:
+        monkeypatch.setattr(rm.Templates, "turned_at", lambda *place: None)
     monkeypatch.chdir(tmp_path)
     names = {}
     exec((ROOT / "tests" / "released" / "examples.txt").read_text(), names)
@@ -55,7 +59,7 @@ def test_the_released_python_examples_give_the_same_numbers(tmp_path, monkeypatc
         "kw": names["kw"].ravel().tolist(),
     }
     for key, then in SURFACE["numbers"].items():
-        assert found[key] == pytest.approx(then, rel=1e-5)
+        assert found[key] == pytest.approx(then, rel=0.02 if corrected else 1e-5)
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

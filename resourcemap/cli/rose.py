@@ -27,10 +27,14 @@ def command(
         float | None, Option(help="Of a record's speed bins, in m/s; by default 1.")
     ] = None,
     to_height: Annotated[
-        float | None, Option(help="Raise it to this height in m, with --alpha.")
+        float | None, Option(help="Raise it to this height in m, with --alpha or --shear.")
     ] = None,
     alpha: Annotated[
         str | None, Option(help="The shear exponent, or one a sector parted by commas.")
+    ] = None,
+    shear: Annotated[
+        str | None,
+        Option(metavar="stability", help="Raise each record by its own air and sea temperature."),
     ] = None,
     speed_column: options.SpeedColumn = None,
     direction_column: options.DirectionColumn = None,
@@ -52,6 +56,7 @@ def command(
     """Make a wind rose from records or a table."""
     from resourcemap.climate.binning import as_recorded
     from resourcemap.climate.shear import rose_at_height
+    from resourcemap.climate.stability import by_stability
     from resourcemap.climate.weibull import fit
     from resourcemap.io.paths import expand
     from resourcemap.io.results.staging import writing_into
@@ -60,9 +65,12 @@ def command(
     from resourcemap.io.stations.wind_columns import ReadOptions
     from resourcemap.report.rose_files import rose_summary, rose_text, write_rose
 
-    if (to_height is None) != (alpha is None):
+    if shear not in (None, "model", "stability"):
+        raise InputError(f"--shear {shear}: is not known. Give --shear stability, or --alpha.")
+    if (alpha is not None) + (shear == "stability") != (to_height is not None):
         raise InputError(
-            "raising a rose needs both --to-height and --alpha. Over the sea, alpha is near 0.11."
+            "raising a rose needs both --to-height and --alpha, or --to-height and --shear"
+            " stability. Over the sea, alpha is near 0.11."
         )
     with listening() as remarks, writing_into(output, "rose"):
         rose = load_rose(
@@ -79,6 +87,7 @@ def command(
                 usual_bin_width=1,
             ),
         )
+        rose = by_stability(rose, to_height) if shear == "stability" else rose
         own = as_recorded(rose)
         if to_height is not None and alpha is not None:
             exponents = options.numbers(alpha, "--alpha")

@@ -32,9 +32,8 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Show how far to trust a scenario's map."""
-    from resourcemap.io.results.columns import text_table
     from resourcemap.io.results.staging import require_folder, writing_into
-    from resourcemap.report.pages.validation import TABLES, validation_answer
+    from resourcemap.report.pages.validation import TABLES, shown, validation_answer
     from resourcemap.workflows.cluster import dask_scheduler
     from resourcemap.workflows.validate import validate
 
@@ -49,7 +48,7 @@ def command(
         result.write(output)
     for key, (title, _) in TABLES.items():
         if key in result.tables and key != "scaling_events":
-            print(title, text_table(result.tables[key]), sep="\n", end="\n\n")
+            print(title, shown(result, key), sep="\n", end="\n\n")
     print(
         *validation_answer(result),
         f"The tables and maps are in {output}. Start with {output / 'report.html'}",

@@ -124,7 +124,8 @@ def rebinned(rose: Rose, series: Series) -> Rose:
     """Another record, binned and placed as `rose` is. With no directions it takes the rose's."""
     width = float(rose.edges[-1] - rose.edges[-2])
     made = bin_series(series, rose.sectors, width, rose.calm_threshold, rose.sector_frequency)
-    return replace(made, lon=rose.lon, lat=rose.lat, height=rose.height, modelled=rose.modelled)
+    kept = ("lon", "lat", "height", "modelled", "moved", "shear", "given", "profile")
+    return replace(made, **{key: getattr(rose, key) for key in kept})
 
 
 def part_of(rose: Rose, keep: Array, name: str) -> Rose:

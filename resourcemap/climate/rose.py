@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
 from scipy.special import gamma
 
 from resourcemap.climate.series import Series
@@ -15,6 +16,22 @@ from resourcemap.core.display import Displayed
 
 AIR_DENSITY = 1.225
 MOST_SECTORS = 720
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """How a record's own wind changes with height."""
+
+    heights: Array
+    moments: Array
+    """Sums of share times speed, and times its cube, by (height, 2, sector)."""
+
+    def growth(self, low: float, high: float, sectors: int) -> Array:
+        """The factors on the mean speed and on the cube root of the mean cube, by (2, sector)."""
+        shares = compass.sector_shares(sectors, 0.0, self.moments.shape[-1])
+        logs = np.log(self.moments @ shares.T) / [[1], [3]]
+        start, end = make_interp_spline(np.log(self.heights), logs, 1)(np.log([low, high]))
+        return np.exp(end - start)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +81,13 @@ class Rose(Displayed):
     """Whether it comes from a hindcast or an atlas, and not from an anemometer."""
     calm_threshold: float = 0.0
     """The speed up to which the record's rows counted as calm."""
+    moved: bool | None = None
+    """Whether it is taken to hold far from its file's own place; None if the file has none."""
+    shear: str = "model"
+    """With "stability", its own record raises it, and the templates give only the pattern."""
+    given: "Rose | None" = None
+    """Where it has been raised from."""
+    profile: Profile | None = None
 
     @classmethod
     def from_table(
@@ -92,6 +116,13 @@ class Rose(Displayed):
         share = rose.sector_frequency
         first, third = (share * a**power * gamma(1 + power / k) for power in (1, 3))
         return replace(rose, first=first, third=third)
+
+    @property
+    def as_given(self) -> "Rose":
+        """At the height where it was measured."""
+        if self.given is None:
+            return self
+        return replace(self.given, name=self.name, lon=self.lon, lat=self.lat, moved=self.moved)
 
     @property
     def sectors(self) -> int:

@@ -23,6 +23,7 @@ LEAST_DAYS = 7
 """A calendar month with less data than this counts in proportion, lest one gale stand for it."""
 CORRECTION_COLUMNS = ("equivalent_years", "mcp_error")
 """In which a table keeps `Series.corrected`."""
+AIR, SEA, HUMIDITY = range(3)
 _NEIGHBOURS = 12
 
 
@@ -46,6 +47,10 @@ class Series:
     """If made by long-term correction: the measured years that it is worth, and its error in %."""
     annual: bool = False
     """Whether it stands for a year, so that each calendar month counts by its length."""
+    weather: Array | None = None
+    """Air and sea temperature in °C, and relative humidity in per cent, by (3, row)."""
+    tallied: bool = False
+    """Whether its rows are states with their own `weight`. A time then only tells the month."""
 
     def rows(self, keep: Array) -> "Series":
         return replace(
@@ -54,6 +59,7 @@ class Series:
             speed=self.speed[keep],
             direction=self.direction[keep],
             weight=self.weight[keep] if self.weight.size else self.weight,
+            weather=None if self.weather is None else self.weather[:, keep],
         )
 
     def times(self, purpose: str) -> Array:
@@ -173,6 +179,8 @@ def join_series(parts: Sequence[Series], name: str) -> Series:
     heights = sorted({part.height for part in parts if part.height})
     if len(heights) > 1:
         raise InputError(f"{name}: the files are at heights {heights} m. Join one height only.")
+    if len(parts) > 1 and any(part.tallied for part in parts):
+        raise InputError(f"{name}: a table of weighted states cannot be joined. Give it alone.")
     times = [part.time for part in parts if part.time is not None]
     if 0 < len(times) < len(parts):
         raise InputError(f"{name}: only some of the files have times. Give them apart.")
@@ -184,6 +192,12 @@ def join_series(parts: Sequence[Series], name: str) -> Series:
         speed=np.concatenate([part.speed for part in parts]),
         direction=np.concatenate([part.direction for part in parts]),
     )
+    if any(part.weather is not None for part in parts):
+        blank = np.full((3, len(series.speed)), np.nan)
+        own = [blank[:, : len(p.speed)] if p.weather is None else p.weather for p in parts]
+        series = replace(series, weather=np.hstack(own))
+    if series.tallied:
+        return replace(series, weight=series.weight * np.isfinite(series.speed))
     if series.time is None:
         return replace(series, weight=np.isfinite(series.speed).astype(float))
     series = _each_time_once(series, series.time)

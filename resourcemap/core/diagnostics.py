@@ -11,6 +11,10 @@ from typing import Any, Self
 
 CODES = {
     "caveat": "The study's own caveat",
+    "implausible": "A value is unlikely to be true",
+    "reference": "The reference station is doubtful",
+    "other-shear": "The shear disagrees with the buoy's temperatures",
+    "stations": "The map misses a station",
     "lee": "The rose stands in a lee",
     "few-steps": "Some directions have little model data",
     "no-turning": "The runs are blended, not turned",
@@ -96,11 +100,12 @@ class Caution(str):
 
     code: str
     finding: str
+    advice: str
 
     @classmethod
     def of(cls, code: str, finding: str, advice: str = "") -> Self:
         caution = cls(f"{finding} {advice}".strip())
-        caution.code, caution.finding = code, finding
+        caution.code, caution.finding, caution.advice = code, finding, advice
         return caution
 
 

@@ -9,8 +9,9 @@ import xarray as xr
 
 from resourcemap.climate.rose import AIR_DENSITY, Rose, ratio
 from resourcemap.climate.shear import Alpha, exponents
+from resourcemap.climate.stability import by_stability
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import require_type, some, warn
+from resourcemap.core.diagnostics import require_type, some, warn, warn_unused
 from resourcemap.farm.energy import LARGE_FARM_MODELS, PAPER_MODELS, Energy, WakeSettings, WakeTable
 from resourcemap.farm.farm import Farm
 from resourcemap.farm.spacing import check_neighbours
@@ -73,6 +74,7 @@ def annual_energy(
     check_neighbours("the farm", farm, {f"neighbour {n}": each for n, each in enumerate(others, 1)})
     wakes.check_size(len(farm.x))
     rose = rose if rose.height else replace(rose, height=float(farm.hub_heights.mean()))
+    rose, alpha = at_hub(rose, float(farm.hub_heights.mean()), alpha)
     energy = farm_energy(farm, others, rose, wakes, shear_for(rose, [farm, *others], alpha))
     net = energy.net.mean(axis=0)
     loss = 100 * ratio(energy.gross - net, energy.gross)
@@ -111,6 +113,17 @@ def wake_settings(
     if not all(isinstance(each, Mapping) for each in by_model.values()):
         by_model = dict.fromkeys(models, constants)
     return WakeSettings(models, turbulence, rotor, by_model)
+
+
+def at_hub(rose: Rose, hub: float, alpha: Alpha | None) -> tuple[Rose, Alpha | None]:
+    """A rose that goes by stability is raised, and gives its own shear around the hub."""
+    if rose.shear != "stability":
+        return rose, alpha
+    if alpha is not None:
+        warn_unused("alpha", f"{rose.name} is raised by its own stability")
+    rose = by_stability(rose, hub)
+    assert rose.profile is not None
+    return rose, np.log(rose.profile.growth(0.8 * hub, hub, 12)[0]) / np.log(1.25)
 
 
 def shear_for(rose: Rose, farms: Sequence[Farm], alpha: Alpha | None) -> Array:

@@ -31,6 +31,7 @@ from resourcemap.siting.measures import Measure
 from resourcemap.siting.ranking import Ranking
 from resourcemap.templates.maps import MapSpread
 from resourcemap.templates.resource import WindResource
+from resourcemap.templates.stations import Comparison
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.validation import Steps
 
@@ -92,6 +93,7 @@ class Study(Displayed, Result):
     """The same sites under the other roses."""
     power_tables: Mapping[str, Array]
     """Of the best layouts, where the rose is a record."""
+    stations: Sequence[Comparison]
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -117,10 +119,11 @@ class Study(Displayed, Result):
             {
                 "name": self.source.name,
                 **self.remarks.summary(),
-                "rose": {"alpha": resource.alpha}
-                | (some_of(resource.rose, "name lon lat height mean_speed") or {}),
+                "rose": {"alpha": resource.alpha, "shear": resource.rose.shear}
+                | (some_of(resource.rose.as_given, "name lon lat height mean_speed") or {}),
                 "heights": assessor.heights,
                 **self.findings.summary(),
+                "stations": [each.overall | {"sectors": each.sectors} for each in self.stations],
                 "uncertainty": ranking.parts if ranking else [],
                 "tornado": ranking.tornado if ranking else [],
                 "losses": dict(assessor.losses),

@@ -1,6 +1,6 @@
 """A scenario's model and roses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series
-from resourcemap.core.diagnostics import InputError, note, warn
+from resourcemap.core.diagnostics import InputError, error_context, listening, note, warn
 from resourcemap.core.grid import Grid
 from resourcemap.core.reuse import reused
 from resourcemap.farm.turbine import Turbine
@@ -20,8 +20,15 @@ from resourcemap.io.stations.rose_tables import read_exponents
 from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.turbines.curves import read_turbine
 from resourcemap.scenario.project import Climate
-from resourcemap.scenario.schema import ModelSection, RoseKeys, Scenario, TurbineSection
-from resourcemap.templates.builder import TemplateSettings
+from resourcemap.scenario.schema import (
+    ModelSection,
+    RoseKeys,
+    Scenario,
+    StationSection,
+    TurbineSection,
+)
+from resourcemap.templates.raising import carried, model_height
+from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.specification import TemplateSpec
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.winds import Winds
@@ -75,7 +82,10 @@ def given_climate(scenario: Scenario, source: Source, kept: Iterable[str] = ()) 
     return other_climate(scenario, own, source)
 
 
-def climate_of(scenario: Scenario, rose: Rose, keys: RoseKeys) -> Climate:
+def climate_of(
+    scenario: Scenario, rose: Rose, keys: RoseKeys, observed: Sequence[Rose] = ()
+) -> Climate:
+    """`observed` are stations beyond the scenario's own."""
     model, section = model_of(scenario.model), scenario.model
     turbines = map(
         turbine_of, dict.fromkeys([scenario.turbine, *(s.turbine for s in scenario.sites)])
@@ -83,21 +93,45 @@ def climate_of(scenario: Scenario, rose: Rose, keys: RoseKeys) -> Climate:
     alpha = _read_exponents(one_file(keys.alpha)) if isinstance(keys.alpha, str) else keys.alpha
     hubs = tuple(dict.fromkeys(turbine.hub_height for turbine in turbines if turbine))
     asked = tuple(dict.fromkeys(scenario.heights or ()))
+    heights = asked or getattr(model, "map_heights", hubs[:1] or (DEFAULT_HEIGHT,))
+    stations = [*(_station(each, model.grid) for each in scenario.stations), *observed]
+    given = replace(rose.as_given, shear="stability") if keys.shear == "stability" else rose
+    rose = carried(given, model, (*hubs, *heights)[0], alpha)
+    place, *places = (
+        (each.lon or 0, each.lat or 0, each.height or 0) for each in (rose.as_given, *stations)
+    )
+    others = (*hubs, *(model_height(model, *each) for each in places))
     if isinstance(model, Templates):
-        heights = asked or model.map_heights
-        for height in (*heights, *hubs):
+        for height in (*heights, *others):
             model.level(height)
-        return Climate(rose, alpha, TemplateSpec(model, _for_stored(scenario, model, heights)))
-    assert rose.lon is not None and rose.lat is not None and rose.height is not None
+        spec = TemplateSpec(model, _for_stored(scenario, model, heights))
+        return Climate(rose, alpha, spec, stations)
     settings = TemplateSettings(
-        rose.lon, rose.lat, asked or hubs[:1] or (DEFAULT_HEIGHT,), rose.height,
-        section.sectors, section.tolerance, section.scaling, section.turning, hubs,
+        *place[:2], heights, model_height(model, *place),
+        section.sectors, section.tolerance, section.scaling, section.turning, others,
     )  # fmt: skip
-    one_level = any(len(part.levels) == 1 for part in model.parts)
-    mean_alpha = float(np.mean(alpha)) if one_level and alpha is not None else None
+    mean_alpha = None
+    if any(len(part.levels) == 1 for part in model.parts):
+        # By stability the model gives only the pattern, which no exponent changes.
+        mean_alpha = 0.0 if rose.profile else None if alpha is None else float(np.mean(alpha))
     model.check(settings.stored(model), mean_alpha)
     spec = TemplateSpec(model, settings, scenario.air_density == "model", mean_alpha)
-    return Climate(rose, alpha, spec)
+    return Climate(rose, alpha, spec, stations)
+
+
+@reused
+def _station(keys: StationSection, grid: Grid) -> Rose:
+    reading = ReadOptions(**keys.model_dump(include={each.name for each in fields(ReadOptions)}))
+    with error_context(f"the station {keys.name}"):
+        with listening(quiet=True) as heard:
+            rose = load_rose(keys.files, reading, Binning(), keys.lon, keys.lat)
+        for caution in heard.warnings:
+            if caution.code != "part-year":  # only the times that it shares count
+                warn(caution.code, caution.finding, caution.advice)
+        if rose.lon is None or rose.lat is None or rose.height is None:
+            raise InputError(f"{rose.name} does not say where it is. Give lon, lat and height.")
+        grid.require(rose.lon, rose.lat, "its place")
+    return replace(rose, name=keys.name)
 
 
 @reused

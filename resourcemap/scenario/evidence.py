@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from resourcemap.climate.binning import bin_series
 from resourcemap.climate.rose import Rose
-from resourcemap.climate.series import Series, within
+from resourcemap.climate.series import within
 from resourcemap.core.diagnostics import InputError, error_context, listening, warn
 from resourcemap.core.reuse import reusing
 from resourcemap.io.models.formats import open_model
 from resourcemap.io.paths import expand
-from resourcemap.io.stations.formats import read_series
+from resourcemap.io.stations.formats import read_wind
 from resourcemap.io.stations.wind_columns import ReadOptions
-from resourcemap.scenario.climates import climate_of, own_climate
+from resourcemap.scenario.climates import climate_of, model_of, own_climate
 from resourcemap.scenario.project import Project
 from resourcemap.scenario.resolver import project_of
 from resourcemap.scenario.schema import RoseKeys, Scenario
@@ -29,8 +30,8 @@ class Evidence:
     runs: Winds | None
     """The steps that the templates are built from."""
     hindcast: Winds | None
-    stations: Sequence[Series]
-    """Each with its place and height."""
+    has_rose: bool
+    """If not, the project's rose is a stand-in with only its place and height."""
 
 
 def resolve_with_evidence(
@@ -47,36 +48,46 @@ def resolve_with_evidence(
                 f"there are {len(observed)} --observed and {len(places)} --at. Give one --at for"
                 " each, as longitude, latitude and height."
             )
-        keys = scenario.rose
-        if None in (keys.lon, keys.lat, keys.height):
-            climate = own_climate(scenario)
-        else:  # only the rose's place and height matter here
-            rose = Rose.from_table([[1]], [0, 1], lon=keys.lon, lat=keys.lat, height=keys.height)
-            climate = climate_of(scenario, rose, keys)
-        with listening(quiet=True):  # nor do the sites
-            project = project_of(scenario, climate)
-        runs, truth = _split(scenario, climate.spec.model, hindcast, hold_out)
-        if observed and not (truth or runs):
-            raise InputError(
-                "stored templates have no time steps to compare with a station. Give --hindcast."
-            )
+        keys, model = scenario.rose, model_of(scenario.model)
+        rose = Rose.from_table([[1]], [0, 1], lon=keys.lon, lat=keys.lat, height=keys.height)
+        has_rose = None in (keys.lon, keys.lat, keys.height)
+        if has_rose or observed or scenario.stations:
+            try:
+                rose, has_rose = own_climate(scenario).rose.as_given, True
+            except InputError as error:
+                if has_rose or not (hindcast or isinstance(model, Winds)):
+                    raise
+                warn("left-out", f"the stations test the model alone, and not the map: {error}")
         stations = [
-            _station(files, place, keys, climate.rose)
-            for files, place in zip_longest(observed, places)
+            _station(files, place, keys, rose) for files, place in zip_longest(observed, places)
         ]
+        plain = keys if has_rose else keys.model_copy(update={"shear": "model"})
+        with listening(quiet=not has_rose):
+            climate = climate_of(scenario, rose, plain, stations)
+        with listening(quiet=True):  # the sites do not matter here
+            project = project_of(scenario, climate)
+        runs, truth = _split(scenario, model, hindcast, hold_out)
     named = [each for each in (*hindcast, *observed) if isinstance(each, str | os.PathLike)]
     source = replace(
         project.source, files=[*project.source.files, *(expand(named) if named else ())]
     )
-    return replace(project, source=source, remarks=remarks), Evidence(runs, truth, stations)
+    return replace(project, source=source, remarks=remarks), Evidence(runs, truth, has_rose)
 
 
-def _station(files: Any, place: Sequence[float] | None, keys: RoseKeys, rose: Rose) -> Series:
+def _station(files: Any, place: Sequence[float] | None, keys: RoseKeys, rose: Rose) -> Rose:
+    def read(reading: ReadOptions) -> Rose:
+        _, found = read_wind(files, replace(reading, height=place[2] if place else None))
+        return (
+            found
+            if isinstance(found, Rose)
+            else bin_series(found, 360, otherwise=np.full(360, 1 / 360))
+        )
+
     try:
-        observed = read_series(files, ReadOptions(), "a comparison")
+        observed = read(ReadOptions())
     except InputError:  # it may be the rose's own kind of file, whose columns the scenario names
         named = keys.speed_column, keys.direction_column, keys.unit, keys.sheet, keys.day_first
-        observed = read_series(files, ReadOptions(*named), "a comparison")
+        observed = read(ReadOptions(*named))
     if place is None:
         own = (observed.lon, observed.lat, observed.height)
         place = [

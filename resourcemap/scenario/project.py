@@ -29,6 +29,8 @@ class Climate:
     alpha: Alpha | None
     """Measured shear, in place of the model's."""
     spec: TemplateSpec
+    stations: Sequence[Rose] = ()
+    """To test the map against, each with its place and height."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -186,6 +186,7 @@ class RoseKeys(Keys):
     sheet: Text | None = None
     day_first: bool | None = None
     weibull_k: Positive | None = None
+    shear: Literal["model", "stability"] = "model"
 
 
 class RoseSection(RoseKeys):
@@ -194,6 +195,19 @@ class RoseSection(RoseKeys):
 
 class OtherRose(RoseKeys):
     name: Name
+
+
+class StationSection(Keys):
+    name: Name
+    files: Files
+    lon: Longitude | None = None
+    lat: Latitude | None = None
+    height: Positive | None = None
+    speed_column: Text | None = None
+    direction_column: Text | None = None
+    unit: str | None = None
+    sheet: Text | None = None
+    day_first: bool | None = None
 
 
 class OffshorePoint(Keys):
@@ -377,6 +391,7 @@ class Scenario(Keys):
     model: ModelSection
     rose: RoseSection = RoseSection()
     roses: list[OtherRose] = []
+    stations: Annotated[list[StationSection], Field(max_length=100)] = []
     points: dict[Name, Place | OffshorePoint] = {}
     turbine: TurbineSection | None = None
     wakes: WakesSection = WakesSection()
@@ -412,6 +427,7 @@ class Scenario(Keys):
     def _consistent(self) -> Self:
         for kind, names in (
             ("sites]] or [[neighbours", [each.name for each in self.farms]),
+            ("stations", [station.name for station in self.stations]),
             ("roses", [rose.name for rose in self.roses]),
         ):
             if twice := next((name for name, n in Counter(names).items() if n > 1), None):

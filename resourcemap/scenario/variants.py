@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from resourcemap.climate.binning import part_of
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import SEASONS
+from resourcemap.climate.stability import raised_part
 from resourcemap.core.diagnostics import (
     InputError,
     error_context,
@@ -145,4 +145,4 @@ def _parts(rose: Rose, split: str | None) -> Iterator[Rose]:
                     "missing-values",
                     f"{rose.name}: {name} has no directions, and takes those of the whole record.",
                 )
-            yield part_of(rose, rows, f"{rose.name} {name}")
+            yield raised_part(rose, rows, f"{rose.name} {name}")

@@ -116,7 +116,9 @@ class Assessor:
     @property
     def frame(self) -> WindResource:
         resource, rose = self.resource, self.resource.rose
-        return wind_frame(resource.templates, rose.lon, rose.lat, rose.height, resource.alpha)
+        return wind_frame(
+            resource.templates, rose.lon, rose.lat, resource.measured_height, resource.alpha
+        )
 
     @cached_property
     def reference_height(self) -> float:

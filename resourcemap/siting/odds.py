@@ -115,7 +115,9 @@ class Odds:
         basis = {
             "year_to_year": f"{climate}, over {s.years} year{'s' * (s.years > 1)}",
             "record_length": length if s.record_years else "left out",
-            "alpha": f"{s.alpha:g} in the shear exponent",
+            "alpha": f"{100 * s.alpha:g} % of speed, for raising by stability"
+            if rose.profile
+            else f"{s.alpha:g} in the shear exponent",
             "template": f"{s.template:g} % of speed, alike at sites within about 20 km",
             "wake": f"one of the wake models, and {s.wake:g} % of its loss",
             "long_term": s.long_term
@@ -168,7 +170,10 @@ class Odds:
             lost[:, column] = each.energy.losses / 100 if each.energy else 0
         found = Sensitivities(
             self._quantities([resource], FACTORS),
-            np.log(np.array(heights) / resource.rose_height),
+            # By stability, the spread of alpha is taken as one of speed, at any height.
+            np.ones(len(heights))
+            if resource.rose.profile
+            else np.log(np.array(heights) / resource.rose_height),
             lost,
             np.array([-1] * len(sites) + [sorted(set(kinds)).index(kind) for kind in kinds]),
         )

@@ -62,13 +62,9 @@ def _inputs(
 
     heights = odds.sensitivities.log_height_ratio[which]
     yield "wind speed everywhere", "%", 5, (-30, 30), by_wind(np.ones(2))
-    yield (
-        "shear exponent",
-        "",
-        spreads.alpha or 0.02,
-        (-0.1, 0.1),
-        lambda move: by_speed(move * heights),
-    )
+    if not odds.assessor.resource.rose.profile:
+        step = spreads.alpha or 0.02
+        yield "shear exponent", "", step, (-0.1, 0.1), lambda move: by_speed(move * heights)
     for each, own in zip(sites, (_FIRST, _SECOND), strict=True):
         yield f"wind speed at {each.site.name}", "%", spreads.template or 1, (-30, 30), by_wind(own)
 

@@ -8,98 +8,17 @@ from typing import Self
 import dask
 import numpy as np
 
-from resourcemap.climate.rose import check_sectors, ratio
+from resourcemap.climate.rose import ratio
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.compilation import compiled
-from resourcemap.core.diagnostics import InputError, require_type, suggestion
+from resourcemap.core.diagnostics import InputError, require_type
 from resourcemap.core.grid import Window, bilinear
+from resourcemap.templates.raising import model_height
+from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.vertical import IMPOSSIBLE, WIDEST_STEP, to_blend
+from resourcemap.templates.vertical import IMPOSSIBLE, to_blend
 from resourcemap.templates.winds import Part, Winds, task, wind_at
-
-SCALINGS = ("linear", "moments")
-_HIGHEST_ROSE = 150.0
-_VALUES_FOR_REUSE = 1 << 24
-"""Cells times sectors times heights, past which no more heights are stored than were asked for."""
-
-
-@dataclass(frozen=True)
-class TemplateSettings:
-    """What decides a set of templates, beside the winds."""
-
-    lon: float
-    lat: float
-    heights: tuple[float, ...]
-    rose_height: float
-    sectors: int = 8
-    tolerance: float | None = None
-    scaling: str = "linear"
-    turning: bool = False
-    other_heights: tuple[float, ...] = ()
-    """Stored, but not mapped."""
-    for_reuse: bool = True
-    """Whether to store the heights between, which a rose from another height will need."""
-
-    def __post_init__(self) -> None:
-        check_sectors(self.sectors)
-        if self.scaling not in SCALINGS:
-            raise InputError(
-                f"no scaling is called {self.scaling}. {suggestion(self.scaling, SCALINGS)}"
-            )
-        if not self.heights or not 0 < self.reach <= 180:
-            raise InputError("give at least one height, and a tolerance above 0 and at most 180.")
-
-    @property
-    def reach(self) -> float:
-        """The tolerance, with its default."""
-        if self.tolerance is not None:
-            return self.tolerance
-        return 180 / self.sectors if self.scaling == "moments" else min(15, 180 / self.sectors)
-
-    @property
-    def sorting_height(self) -> float:
-        return self.rose_height if self.scaling == "moments" else self.heights[0]
-
-    def stored(self, winds: Winds) -> list[float]:
-        """The heights to store: two at least where the model has two, for the shear map."""
-        levels = winds.parts[0].levels
-        heights = {*self.heights, self.rose_height, *self.other_heights}
-        if len(heights) == 1:
-            nearby = [h for h in (10.0, *levels.round()) if abs(np.log(h / self.rose_height)) > 0.3]
-            heights.update([h for h in nearby if levels[0] <= h <= levels[-1]][:1])
-        low = max(part.levels[0] for part in winds.parts)
-        high = min(part.levels[-1] for part in winds.parts)
-        room = _VALUES_FOR_REUSE // (winds.grid.lon.size * self.sectors) if self.for_reuse else 0
-        spare = _spare_heights(heights, levels[(levels >= low) & (levels <= high)])
-        return sorted(heights | set(spare[: max(room - len(heights), 0)]))
-
-    def sort(self, direction: Array, named: float | None) -> tuple[Array, Array]:
-        """Each step's sector, and whether the direction filter keeps it."""
-        aim = direction if named is None else np.full(len(direction), named)
-        sector = compass.sector_of(aim, self.sectors)
-        apart = np.abs(compass.difference(direction, compass.centres(self.sectors)[sector]))
-        return sector, apart <= self.reach + 1e-4
-
-
-def _spare_heights(wanted: set[float], levels: Array) -> list[float]:
-    """Heights that make the profile as good as the model's own, the most needed first.
-
-    They are the model's levels, where the profile bends, and more wherever those are far apart.
-    """
-    top = max(*wanted, _HIGHEST_ROSE)
-    own = [float(np.ceil(10 * h) / 10) for h in levels[:1]]
-    own += [float(np.floor(10 * h) / 10) for h in levels[1 : np.searchsorted(levels, top) + 1]]
-    have, spare = sorted(wanted), []
-    while len(levels) > 1:
-        apart = np.abs(np.log(np.divide.outer(own, have))).min(axis=1)
-        gaps = [(b / a, round((a * b) ** 0.5, 1)) for a, b in pairwise(have)]
-        gaps = [gap for gap in gaps if gap[0] > WIDEST_STEP and levels[0] < gap[1] < levels[-1]]
-        if apart.max() < np.log(1.15) and not gaps:
-            break
-        spare.append(own[apart.argmax()] if apart.max() >= np.log(1.15) else max(gaps)[1])
-        have = sorted([*have, spare[-1]])
-    return spare
 
 
 @dataclass(frozen=True)
@@ -161,7 +80,8 @@ def build_templates(
         In metres.
     sectors : int
     tolerance : float, optional
-        Degrees from a sector's centre within which a step is kept.
+        Degrees from a sector's centre within which a step is kept; with turning, from its steady
+        run's own direction.
     scaling : {"linear", "moments"}
         The first for steady runs, and the second for a long hindcast.
     turning : bool
@@ -188,9 +108,8 @@ def build_templates(
     """
     require_type("winds", winds, Winds, "what open_model returns")
     wanted = tuple(np.atleast_1d(heights).astype(float).tolist())
-    settings = TemplateSettings(
-        lon, lat, wanted, float(rose_height), sectors, tolerance, scaling, turning
-    )
+    low = model_height(winds, lon, lat, float(rose_height))
+    settings = TemplateSettings(lon, lat, wanted, low, sectors, tolerance, scaling, turning)
     return build_many(winds, [settings], density, alpha)[0]
 
 
@@ -201,6 +120,7 @@ def build_many(
     alpha: float | None = None,
 ) -> list[Templates]:
     """Templates for several settings, from one reading of the files."""
+    settings_list = [settings.fitted_to(winds, alpha) for settings in settings_list]
     stored = [settings.stored(winds) for settings in settings_list]
     heights = sorted({height for some in stored for height in some})
     winds.check(heights, alpha)
@@ -234,7 +154,7 @@ def _plan(
 ) -> _Plan:
     row, column = winds.grid.require(settings.lon, settings.lat, "the rose's reference point")
     centres = compass.centres(settings.sectors)
-    for part in winds.parts:
+    for part in () if settings.runs else winds.parts:
         if (
             part.direction is not None
             and np.abs(compass.difference(centres, part.direction)).min() > 0.1
@@ -267,7 +187,7 @@ def _read_model(
         for plan, sums in zip(plans, totals, strict=True):
             found = wind_at(block, slab, blend, plan.rotation, plan.row, plan.column)
             direction = found[1][:, plan.sorting_level]
-            sector, keep = plan.settings.sort(direction, block.direction)
+            sector, keep = plan.settings.sort(direction, block)
             lower, upper, weight = (a[plan.levels] for a in astuple(blend))
             _accumulate(u, v, np.where(keep, sector, -1), lower, upper, weight, sums.fields)
             sorting = (a[plan.sorting_level] for a in astuple(blend))

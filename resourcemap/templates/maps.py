@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 from uuid import uuid4
 
@@ -16,9 +17,11 @@ from resourcemap.climate.shear import Alpha
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, require_type
 from resourcemap.core.grid import Grid
+from resourcemap.templates.doubts import check, check_turning
 from resourcemap.templates.local_wind import LocalWind
 from resourcemap.templates.patterns import CUBE, DENSITY, SPEED
 from resourcemap.templates.quantities import described, on_grid
+from resourcemap.templates.raising import carried
 from resourcemap.templates.resource import AirDensity, WindResource
 from resourcemap.templates.templates import Templates
 
@@ -71,12 +74,14 @@ def annual_maps(
         require_type("rose", each, Rose, "a Rose from read_rose, or a list of them")
     if not roses:
         raise InputError("the list of roses is empty. Give at least one.")
+    wanted = templates.map_heights if heights is None else np.atleast_1d(heights).tolist()
+    roses = [carried(each, templates, wanted[0], alpha) for each in roses]
     resources = [WindResource(templates, each, alpha, air_density) for each in roses]
+    if templates.turning:
+        check_turning(templates)
     for resource in resources:
-        resource.check()
-    maps = weigh(
-        resources, templates.map_heights if heights is None else np.atleast_1d(heights).tolist()
-    )
+        check(resource)
+    maps = weigh(resources, wanted)
     return maps.isel(rose=0, drop=True) if isinstance(rose, Rose) else maps
 
 
@@ -86,13 +91,17 @@ def weigh(resources: Sequence[WindResource], heights: Sequence[float]) -> xr.Dat
     heights = sorted(set(heights))
 
     def summed(field: int, height: float) -> da.Array:
-        weights = np.array([resource.weights(height)[field] for resource in resources])
+        alike = groupby(resources, lambda resource: resource.patterns)
+        return da.concatenate([product(list(each), field, height) for _, each in alike])
+
+    def product(alike: list[WindResource], field: int, height: float) -> da.Array:
+        weights = np.array([resource.weights(height)[field] for resource in alike])
         modelled = first.air_density == "model"
         if field == CUBE:
             weights *= 0.5 if first.air_density == "model" else first.air_density / 2
         lazy = da.from_array(weights, chunks=(_ROSES_A_CHUNK, -1))
         return da.blockwise(
-            _product, "ryx", lazy, "rd", first.patterns.lazy(height), "fdyx",
+            _product, "ryx", lazy, "rd", alike[0].patterns.lazy(height), "fdyx",
             field=field, dense=modelled and field == CUBE,
             concatenate=True, dtype=float, meta=np.empty((0, 0, 0)),
         )  # fmt: skip

@@ -13,9 +13,11 @@ import numpy as np
 
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import listening
 from resourcemap.core.grid import bilinear
+from resourcemap.templates.mainland import Mainland
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.turning import Islands, find_islands
+from resourcemap.templates.turning import find_islands
 
 SPEED, CUBE, DENSITY = range(3)
 _BLOCK_VALUES = 1 << 21
@@ -24,17 +26,19 @@ _BLOCK_VALUES = 1 << 21
 class Patterns:
     """Fields by (field, direction, place) at a height, for `count` directions from north."""
 
-    def __init__(self, templates: Templates) -> None:
-        self.templates = templates
+    def __init__(self, templates: Templates, aims: Array | None = None) -> None:
+        """`aims` are the runs' directions at the rose, where those are not their `bearings`."""
+        self.templates, self.aims = templates, aims
         self.grid = templates.grid
         self.fed = np.flatnonzero(templates.steps)
         self.turning = templates.turning and len(self.fed) > 0
         # Steps of 5 degrees or less, which fall on the sectors' centres and on their edges.
         fine = 2 * templates.sectors * -(-36 // templates.sectors)
         self.count = fine if self.turning else templates.sectors
-        self.islands: Islands | None = (
-            find_islands(self.grid, templates.land) if self.turning else None
-        )
+        with listening(quiet=True):
+            self.islands = find_islands(self.grid, templates.land) if self.turning else None
+        coastal = self.turning and not self.islands and not templates.water.all()
+        self.mainland = Mainland(templates) if coastal else None
         self.fields = 2 if templates.density is None else 3
         self._wholes: dict[int, Array] = {}
         self._profiles: dict[tuple[float, float], Array] = {}
@@ -83,17 +87,26 @@ class Patterns:
             values[:, self.templates.steps == 0] = 0
             return self._scaled(values)
         rows, columns = np.divmod(np.arange(self.grid.lon.size)[nodes], self.grid.shape[1])
-        between = [self.between(d, rows, columns, level) for d in compass.centres(self.count)]
+        between = [self.between(d, rows, columns, level) for d in self._aloft]
         return self._scaled(np.stack(between, axis=1))
+
+    @cached_property
+    def _aloft(self) -> Array:
+        """For each direction at the rose, the bearing that the lees then lie along."""
+        directions = compass.centres(self.count)
+        if self.aims is None:
+            return directions
+        veer = compass.difference(self.bearings, self.aims)[self.fed]
+        return (directions + np.interp(directions, self.aims[self.fed], veer, period=360)).round(6)
 
     def between(self, direction: float, rows: Array, columns: Array, level: int | slice) -> Array:
         """The fields for any direction, from the nearest run on either side of it."""
         t = self.templates
-        aims = self.aims[self.fed]
+        aims = self.bearings[self.fed]
         behind, ahead = (direction - aims) % 360, (aims - direction) % 360
         angles = behind.min(), -ahead.min()
         share = angles[0] / (angles[0] - angles[1]) if angles[0] else 0.0
-        result = np.zeros(())
+        result, ends = np.zeros(()), []
         for sector, angle, weight in zip(
             self.fed[[behind.argmin(), ahead.argmin()]], angles, (1 - share, share), strict=True
         ):
@@ -104,12 +117,20 @@ class Patterns:
             if self.islands and angle:
                 background = self._background[sector][:, level]
                 turned = self.islands.turned(
-                    fields, background, self.aims[sector], angle, rows, columns
+                    fields, background, self.bearings[sector], angle, rows, columns
                 )
             # Runs differ in strength, so each is taken relative to its own typical speed.
             typical = t.typical[sector, t.level(t.map_heights[0])]
-            result = result + weight * (turned.T / typical ** np.array([1, 3, 0])[: self.fields]).T
-        return result
+            powers = np.array([1, 3, 0])[: self.fields]
+            ends.append(turned := (turned.T / typical**powers).T)
+            if self.mainland and angle:
+                factor = self.mainland.factor(
+                    sector, self.bearings[sector], direction, rows, columns, level
+                )
+                turned = turned * np.stack([factor**power for power in powers])
+            result = result + weight * turned
+        # The fit only chooses between the two runs, and never goes beyond them.
+        return result.clip(np.min(ends, axis=0), np.max(ends, axis=0)) if self.mainland else result
 
     @cached_property
     def _runs(self) -> Array:
@@ -117,8 +138,8 @@ class Patterns:
         return np.stack(self._stored(slice(None), slice(None)), axis=1)
 
     @cached_property
-    def aims(self) -> Array:
-        """The direction that each sector's template stands for.
+    def bearings(self) -> Array:
+        """The direction of each sector's template, where its steps were sorted.
 
         That is the sector's centre, unless its steps blew from more than half a fine step away.
         """
@@ -183,9 +204,10 @@ class Patterns:
         return vars(self) | {"_lazy": {}}
 
 
-def patterns_of(templates: Templates) -> Patterns:
+def patterns_of(templates: Templates, aims: Array | None = None) -> Patterns:
     """The patterns of some templates, made once however many roses weigh them."""
-    patterns = templates.memo.get(Patterns)
+    key = Patterns, None if aims is None else aims.tobytes()
+    patterns = templates.memo.get(key)
     if not isinstance(patterns, Patterns):
-        patterns = templates.memo[Patterns] = Patterns(templates)
+        patterns = templates.memo[key] = Patterns(templates, aims)
     return patterns

@@ -10,24 +10,14 @@ from numpy.typing import ArrayLike
 
 from resourcemap.climate.rose import AIR_DENSITY, Rose, ratio
 from resourcemap.climate.shear import Alpha, exponents, shear_exponent
-from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, note, some, warn
-from resourcemap.core.grid import bilinear, covering
+from resourcemap.core.diagnostics import InputError
 from resourcemap.templates.local_wind import LocalWind
 from resourcemap.templates.patterns import CUBE, DENSITY, SPEED, Patterns, patterns_of
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.vertical import WIDEST_STEP, check_heights, profile_at
+from resourcemap.templates.vertical import profile_at
 
 AirDensity = float | Literal["model"]
-
-LEE = 0.03
-"""A reference point this much slower than the open water is in a lee."""
-FEW_STEPS = {"linear": 3, "moments": 30}
-MOST_TURN = 4.0
-"""Degrees between the wind at the rose and where the steps were sorted, past which it warns."""
-WIDEST_GAP = 91.0
-"""Degrees between runs beyond which turning is warned of."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +31,9 @@ class WindResource:
 
     @cached_property
     def patterns(self) -> Patterns:
-        return patterns_of(self.templates)
+        t = self.templates
+        turn = t.turned_at(*self.place, self.measured_height) if t.turning else None
+        return patterns_of(t, None if turn is None else (t.mean_direction + turn).round(3) % 360)
 
     @cached_property
     def by_direction(self) -> Rose:
@@ -56,6 +48,15 @@ class WindResource:
                 "Give it in metres, as rose.height."
             )
         return self.rose.height
+
+    @property
+    def measured_height(self) -> float:
+        return (self.rose.given and self.rose.given.height) or self.rose_height
+
+    @property
+    def by_model(self) -> bool:
+        """Whether the model's own shear raises the rose."""
+        return self.alpha is None and self.rose.profile is None
 
     @cached_property
     def place(self) -> tuple[Array, Array]:
@@ -72,141 +73,30 @@ class WindResource:
     def _reference(self) -> Array:
         return self.patterns.profile(*self.place)
 
-    def check(self) -> None:
-        """Refuse a rose that the templates cannot carry, and warn of what weakens the result."""
-        t = self.templates
-        if self.air_density == "model" and t.density is None:
-            raise InputError(
-                "the templates hold no air density. Build them again with air_density = "
-                '"model", or give a number.'
-            )
-        if self.air_density != "model" and not 0.5 <= self.air_density <= 1.6:
-            raise InputError(
-                f"an air density of {self.air_density} is not in kg/m3. It is near 1.225."
-            )
-        if self.alpha is None:
-            check_heights("the stored templates", t.heights, [self.rose_height])
-            self._check_height()
-        elif len(t.heights) == 1:
-            note("the templates hold one height, so there is no map of shear.")
-        self._check_sectors()
-        self._check_lee()
-        self._check_sorting()
-
-    def _check_height(self) -> None:
-        heights, height = self.templates.heights, self.rose_height
-        if np.isclose(heights, height).any() or not heights[0] < height < heights[-1]:
-            return
-        low, high = heights[heights < height][-1], heights[heights > height][0]
-        if high / low > WIDEST_STEP:
-            warn(
-                "stored-templates",
-                f"the stored templates have no height between {low:g} and {high:g} m, so the wind"
-                f" at the rose's {height:g} m is a rough one, and power density may be several per"
-                " cent out. Build them again from the runs, with this rose.",
-            )
-        else:
-            note(f"the model's wind at {height:g} m comes from that at {low:g} and {high:g} m.")
-
-    def _check_sorting(self) -> None:
-        """The steps were sorted by direction at one place and height, which may not b ours."""
-        t, mend = self.templates, "Build them again from the runs, with this rose."
-        if t.turn is None or t.veer is None:
-            if np.abs(np.ravel(t.grid.locate(t.lon, t.lat)) - np.ravel(self.place)).max() > 1:
-                warn(
-                    "stored-templates",
-                    f"the stored templates were sorted by the direction at {t.lon:g}, {t.lat:g},"
-                    f" and do not say whether it is the same at the rose's place. {mend}",
-                )
-            return
-        height = self.rose_height if t.scaling == "moments" else t.map_heights[0]
-        rows, columns = map(covering, self.place, t.grid.shape)
-        near = np.exp(1j * np.radians(t.turn[:, rows, columns]))
-        pointing = bilinear(near, self.place[0] - rows.start, self.place[1] - columns.start)[:, 0]
-        veer = [np.interp(np.log(height), np.log(t.heights), own) for own in t.veer]
-        power = self.rose.with_sectors(t.sectors).third * (t.steps > 0)
-        turn = ratio(np.abs(np.angle(pointing, deg=True) + veer) @ power, power.sum())
-        if turn > MOST_TURN:
-            warn(
-                "stored-templates",
-                f"the templates were sorted by the direction at {t.lon:g}, {t.lat:g}, and at the"
-                f" rose's place and height the model's wind is turned {turn:.0f} degrees from that."
-                f" Each sector of the rose then weighs the wrong wind. {mend}",
-            )
-
-    def _check_sectors(self) -> None:
-        t = self.templates
-        needed = self.rose.with_sectors(t.sectors).sector_frequency > 1e-9
-        empty = np.flatnonzero(needed & (t.steps == 0))
-        if empty.size and not self.patterns.turning:
-            first, *others = (compass.label(d) for d in t.directions[empty])
-            raise InputError(
-                f"no time step lies within {t.tolerance:g} degrees of {first}, which the rose "
-                f"needs. The nearest is {t.nearest[empty[0]]}. "
-                + (f"{some(others)} lack one too. " if others else "")
-                + "Add a run from that direction, raise model.tolerance, or set model.turning = "
-                "true to fill it from its neighbours."
-            )
-        if empty.size:
-            fed = t.directions[t.steps > 0]
-            gap = np.diff(fed, append=fed[0] + 360).max()
-            warn(
-                "few-steps",
-                f"no step feeds {some(map(compass.label, t.directions[empty]), 8)}: turning fills "
-                "in from the neighbouring runs, with their shear. "
-                + (
-                    f"The widest gap is {gap:g} degrees, too wide to trust. "
-                    if gap > WIDEST_GAP
-                    else ""
-                )
-                + "Add runs from there.",
-            )
-        few = np.flatnonzero(needed & (t.steps > 0) & (t.steps < FEW_STEPS[t.scaling]))
-        if few.size:
-            counts = (f"{compass.name(t.directions[s])} has {t.steps[s]}" for s in few)
-            warn(
-                "few-steps",
-                f"very few time steps feed some sectors ({some(counts, 16)}), so their templates "
-                "may show passing weather.",
-                "Add steps, or raise model.tolerance.",
-            )
-
-    def _check_lee(self) -> None:
-        t = self.templates
-        deficit = 1 - bilinear(t.speed, *self.place)[..., 0] / t.typical
-        used = [np.abs(np.log(t.heights / h)).argmin() for h in (self.rose_height, *t.map_heights)]
-        worst = np.nan_to_num(deficit[:, used]).max(axis=1)
-        slow = np.flatnonzero(
-            (worst > LEE) & (self.rose.with_sectors(t.sectors).sector_frequency > 0)
-        )
-        if slow.size:
-            parts = (f"{compass.name(t.directions[s])} by {100 * worst[s]:.1f} %" for s in slow)
-            warn(
-                "lee",
-                f"the reference point ({self.rose.lon:g}, {self.rose.lat:g}) lies in a lee: it is"
-                f" slower than the open water for {some(parts, 8)}, which inflates those templates"
-                " unless the rose was measured in that lee.",
-                "Move rose.lon and rose.lat to open water.",
-            )
-
     def normalisation(self, height: float) -> Array:
         """The reciprocals of the model's mean speed and mean cube at the rose, by (2, direction).
 
-        A template times these is its speed-up over the rose. With a measured `alpha`, the model's
-        wind at `height` is first brought down to the rose by that exponent.
+        A template times these is its speed-up over the rose. With measured shear, the model's
+        wind at `height` is first brought to the rose's height by that.
         """
         at = self._reference[[SPEED, CUBE]] ** np.array([1, 1 / 3])[:, None, None]
         fed = at[SPEED, :, 0] > 0
         divisor = np.zeros((2, len(fed)))
-        if self.alpha is None:
+        if self.by_model:
             for field in (SPEED, CUBE):
                 divisor[field, fed] = profile_at(
                     at[field, fed], self.templates.heights, self.rose_height
                 )
         else:
-            growth = (height / self.rose_height) ** exponents(self.alpha, len(fed))
-            divisor = at[..., self.templates.level(height)] / growth
+            divisor = at[..., self.templates.level(height)] / self._growth(height, len(fed))
         return ratio(1, divisor) ** np.array([[1], [3]])
+
+    def _growth(self, height: float, sectors: int) -> Array:
+        """From the rose to `height`, by measured shear."""
+        if self.alpha is not None:
+            return (height / self.rose_height) ** exponents(self.alpha, sectors)
+        assert self.rose.profile is not None
+        return self.rose.profile.growth(self.rose_height, height, sectors)
 
     def weights(self, height: float) -> Array:
         """What multiplies each field, by (field, direction), to give mean speed and mean cube."""
@@ -242,7 +132,7 @@ class WindResource:
     def shear_base(self, height: float) -> float | None:
         """The height that shear is reckoned from: the rose's, else another map's, else 10 m."""
         others = [float(h) for h in self.templates.heights if not np.isclose(h, height)]
-        aim = self.rose_height
+        aim = self.measured_height
         if np.isclose(aim, height):
             others = [h for h in others if h in self.templates.map_heights] or others
             aim = height if set(others) <= set(self.templates.map_heights) or height < 14 else 10
@@ -253,6 +143,11 @@ class WindResource:
         t = self.templates
         if self.alpha is not None:
             return exponents(self.alpha, t.sectors)
+        if self.rose.profile:
+            base = self.measured_height if abs(height - self.measured_height) > 1 else height / 2
+            return shear_exponent(
+                1, self.rose.profile.growth(base, height, t.sectors)[0], base, height
+            )
         low = (
             self.rose_height
             if not np.isclose(height, self.rose_height)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from resourcemap.core.diagnostics import listening, progress
-from resourcemap.templates.builder import TemplateSettings, build_many
+from resourcemap.templates.builder import build_many
+from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.winds import Winds
 
@@ -37,6 +38,7 @@ def build(specs: Iterable[TemplateSpec]) -> dict[TemplateSpec, Templates]:
             progress(
                 f"Reading {len(model.times):,} model steps from {files:,} file{'s' * (files > 1)}"
             )
+            settings = [each.fitted_to(model, alpha) for each in settings]
             with listening(quiet=True):  # it was all said as each case was resolved
                 made = build_many(model, settings, density, alpha)
         built |= zip(alike, made, strict=True)

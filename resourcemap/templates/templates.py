@@ -9,7 +9,7 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, some
 from resourcemap.core.display import Displayed
-from resourcemap.core.grid import Grid
+from resourcemap.core.grid import Grid, bilinear, covering
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,6 +95,16 @@ class Templates(Displayed):
         stride = max(1, int(self.water.sum()) // 20000)
         rows, columns = (index[::stride] for index in np.nonzero(self.water))
         return np.median(self.speed[..., rows, columns], axis=-1)
+
+    def turned_at(self, row: Array, column: Array, height: float) -> Array | None:
+        """By sector, degrees that the wind there lies clockwise of that where it was sorted."""
+        if self.turn is None or self.veer is None:
+            return None
+        rows, columns = map(covering, (row, column), self.grid.shape)
+        near = np.exp(1j * np.radians(self.turn[:, rows, columns]))
+        pointing = bilinear(near, row - rows.start, column - columns.start)[:, 0]
+        veer = [np.interp(np.log(height), np.log(self.heights), own) for own in self.veer]
+        return np.angle(pointing, deg=True) + veer
 
     def level(self, height: float) -> int:
         """The index of a stored height."""

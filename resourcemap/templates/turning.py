@@ -12,7 +12,7 @@ from resourcemap.core.grid import Grid, bilinear
 FADE = 3000.0
 """Metres from land over which the angle fades out, since the ground's own effects stay put."""
 MOST_ISLANDS = 12
-_BLENDING = "so turning falls back to blending neighbouring runs. Lees will show as a faint star."
+_BLENDING = "so turning falls back to blending neighbouring runs."
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from scipy import ndimage
 from resourcemap.climate.series import Series
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, listening
-from resourcemap.templates.builder import TemplateSettings
+from resourcemap.core.diagnostics import InputError
 from resourcemap.templates.patterns import SPEED, Patterns
+from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.winds import Part, Winds, task
 
@@ -96,9 +96,8 @@ def left_out(templates: Templates, height: float, where: Array) -> dict[float, A
         others = replace(
             templates, steps=np.where(np.arange(templates.sectors) == sector, 0, templates.steps)
         )
-        with listening(quiet=True):
-            patterns = Patterns(others)
-        aim = float(patterns.aims[sector])
+        patterns = Patterns(others)
+        aim = float(patterns.bearings[sector])
         predicted = patterns.between(aim, rows, columns, level)[SPEED].reshape(templates.grid.shape)
         result[float(templates.directions[sector])] = pattern_error(
             predicted, templates.speed[sector, level], where
@@ -121,9 +120,7 @@ def sorted_steps(winds: Winds, settings: TemplateSettings, direction: Array) -> 
     """`direction` is each step's, at the settings' reference point and sorting height."""
     lengths = [len(part.times) for part in winds.parts]
     pieces = np.split(direction, np.cumsum(lengths)[:-1])
-    sorts = [
-        settings.sort(own, part.direction) for own, part in zip(pieces, winds.parts, strict=True)
-    ]
+    sorts = [settings.sort(own, part) for own, part in zip(pieces, winds.parts, strict=True)]
     sector, kept = (np.concatenate(values) for values in zip(*sorts, strict=True))
     return Steps(
         winds.times, np.repeat([part.run for part in winds.parts], lengths), direction, sector, kept
@@ -196,7 +193,7 @@ def linear_scaling(means: Sequence[Array], steps: Sequence[int]) -> list[Scaling
     return result
 
 
-def concurrent(model: Series, observed: Series) -> tuple[Series, Series]:
+def concurrent(model: Series, observed: Series, what: str = "model") -> tuple[Series, Series]:
     """The model's steps that have a valid record within half a step or 30 minutes, and those."""
     observed = observed.rows(np.isfinite(observed.speed))
     model = model.rows(np.argsort(model.times("a comparison"), kind="stable"))
@@ -211,7 +208,7 @@ def concurrent(model: Series, observed: Series) -> tuple[Series, Series]:
     if not close.any():
         raise InputError(
             f"{observed.name}: runs from {observed.times('')[0]} to {observed.times('')[-1]}, and"
-            f" shares no time with the model's {model.times('')[0]} to {model.times('')[-1]}. Give"
+            f" shares no time with the {what}'s {model.times('')[0]} to {model.times('')[-1]}. Give"
             " a record of the same dates, in UTC."
         )
     return model.rows(close), observed.rows(nearest[close])

@@ -138,8 +138,8 @@ class _Job:
         lon, lat = self.plane.to_lonlat(*lattice_over(left, _NODES))
         resource, hub = assessor.resource, self.turbine.hub_height
         wind = resource.local(resource.patterns.at(*grid.locate(lon, lat), hub), hub)
-        rose = replace(resource.rose, series=None)
-        wind = replace(wind, rose=replace(wind.rose, series=None))
+        rose = replace(resource.rose, series=None, given=None)
+        wind = replace(wind, rose=replace(wind.rose, series=None, given=None))
         problem = LayoutProblem(left, self.turbine, self.gap * _MARGIN, assessor.wakes, rose, wind)
         if farms:
             own_ups = speed_ups(assessor.frame, lon, lat, np.full(len(lon), hub), hub).mean(axis=0)

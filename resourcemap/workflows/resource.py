@@ -11,14 +11,11 @@ from resourcemap.core.reuse import reused, reusing
 from resourcemap.scenario.project import Climate, Project
 from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.layers import Shapes
-from resourcemap.templates.patterns import patterns_of
+from resourcemap.templates.doubts import STEADY_STEPS, check, check_turning
 from resourcemap.templates.resource import WindResource
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.turning import find_islands
 from resourcemap.templates.winds import Winds
-
-# More steps than this in a sector are weather that wanders, not a steady run.
-_STEADY_STEPS = 100
 
 
 @contextmanager
@@ -33,7 +30,9 @@ def assessor_for(project: Project, climate: Climate, templates: Templates) -> As
     resource = WindResource(
         completed(project, templates), climate.rose, climate.alpha, project.air_density
     )
-    resource.check()
+    land, rose = project.constraints.land, climate.rose
+    at = project.constraints.grid.plane.to_xy([rose.lon or 0], [rose.lat or 0])
+    check(resource, land.distance(*at).item() if land else None)
     return Assessor(
         resource, climate.spec.settings.heights, project.constraints, project.turbine,
         project.wakes, project.losses, project.costs, project.search,
@@ -55,14 +54,15 @@ def _completed(templates: Templates, said: str, land: Shapes | None, from_runs: 
     result = replace(templates, land=mask, caveat=said or templates.caveat)
     if result.caveat:
         caveat("caveat", result.caveat)
-    patterns_of(result)
+    if result.turning:
+        check_turning(result)
     _advise(result, from_runs)
     return result
 
 
 def _advise(templates: Templates, from_runs: bool) -> None:
     """Say in one line where another method would be more accurate."""
-    steady = np.median(templates.steps) <= _STEADY_STEPS
+    steady = np.median(templates.steps) <= STEADY_STEPS
     if steady and not templates.turning:
         with listening(quiet=True):
             islands = find_islands(templates.grid, templates.land)

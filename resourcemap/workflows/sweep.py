@@ -194,7 +194,9 @@ class _Runner:
             case.values = dict(zip(names, ranking.values, strict=True))
         if self.spread is None and project.constraints.coast:
             self.coast = project.constraints.coast.outlines()
-        light = assessor.resource.with_rose(replace(project.climate.rose, series=None))
+        rose = project.climate.rose
+        given = rose.given and replace(rose.given, series=None)
+        light = assessor.resource.with_rose(replace(rose, series=None, given=given))
         self.spread = self.spread or MapSpread(
             light.templates.grid, light.templates.water, light.templates.caveat
         )

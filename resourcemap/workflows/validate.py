@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from resourcemap.climate.binning import bin_series
-from resourcemap.climate.rose import ratio
+from resourcemap.climate.rose import Rose, ratio
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import (
@@ -29,9 +29,12 @@ from resourcemap.scenario.evidence import Evidence, resolve_with_evidence
 from resourcemap.scenario.loader import ScenarioLike, as_scenario
 from resourcemap.scenario.project import Project
 from resourcemap.templates import validation as checks
-from resourcemap.templates.builder import SCALINGS, TemplateSettings, build_many
+from resourcemap.templates.builder import build_many
+from resourcemap.templates.doubts import check
 from resourcemap.templates.resource import WindResource
+from resourcemap.templates.settings import SCALINGS, TemplateSettings
 from resourcemap.templates.specification import build
+from resourcemap.templates.stations import compare, has_times
 from resourcemap.templates.templates import Templates
 from resourcemap.templates.turning import find_islands
 from resourcemap.templates.winds import Winds, series_at
@@ -59,7 +62,7 @@ def validate(
     hold_out : (str, str), optional
         The first and last date of a period of the runs to test against, in place of a hindcast.
     observed : list of path or pandas.DataFrame, optional
-        A record for each station.
+        A record for each station, beside the scenario's own `[[stations]]`.
     at : list of (lon, lat, height), optional
         Where each station is, in degrees and metres.
 
@@ -114,15 +117,43 @@ def validate_project(project: Project, evidence: Evidence) -> Validation:
                 "stored templates hold no time steps, so the checks that need the runs are left"
                 " out, and one scaling is tested."
             )
-        for station in evidence.stations:
-            winds = truth or runs
-            assert winds is not None
-            place: Any = {"lon": station.lon, "lat": station.lat, "height": station.height}
-            pair = checks.concurrent(series_at(winds, **place, alpha=spec.alpha), station)
+        for station in project.climate.stations:
+            _against_station(result, project, evidence, station)
+    return result
+
+
+def _against_station(
+    result: Validation, project: Project, evidence: Evidence, station: Rose
+) -> None:
+    """The map, by way of the rose; and the model's own steps, where they are of real times."""
+    winds, climate, refusals = evidence.hindcast or evidence.runs, project.climate, []
+    if evidence.has_rose:
+        resource = WindResource(result.templates, climate.rose, climate.alpha)
+        try:
+            check(resource)
+            found = compare(resource, station)
+            result.rows.setdefault("mapped", []).append(found.overall)
+            result.rows.setdefault("mapped_sectors", []).extend(found.sectors)
+        except InputError as error:
+            refusals.append(error)
+    tested = evidence.has_rose and not refusals
+    if winds and station.series and has_times(station):
+        place: Any = {"lon": station.lon, "lat": station.lat, "height": station.height}
+        try:
+            with listening(quiet=True) as remarks:
+                modelled = series_at(winds, **place, alpha=climate.spec.alpha)
+            pair = checks.concurrent(modelled, replace(station.series, name=station.name))
+            remarks.repeat()
             result.stations.append(pair)
             row = {"station": station.name} | place | checks.agreement(*pair)
             result.rows.setdefault("stations", []).append(row)
-    return result
+            tested = True
+        except InputError as error:
+            refusals.append(error)
+    if not tested:
+        raise InputError(" ".join(map(str, refusals)) or f"{station.name}: needs times. Add them.")
+    for refusal in refusals:
+        note(str(refusal))
 
 
 def _against_hindcast(
@@ -130,15 +161,14 @@ def _against_hindcast(
 ) -> None:
     """Each scaling's map from the hindcast's own rose, against the hindcast's direct mean."""
     height, turbine = built[0].map_heights[0], project.turbine
-    reference, alpha = project.climate.rose, project.climate.spec.alpha
+    reference, alpha = project.climate.spec.settings, project.climate.spec.alpha
     if turbine is None:
         note(
             "the scenario has no turbine, so energy is that of a generic 3000 kW one with a 100 m"
             f" rotor at {height:g} m."
         )
         turbine = replace(generic(3000, 100, 100), hub_height=height)
-    assert reference.lon is not None and reference.lat is not None and reference.height is not None
-    series = series_at(truth, reference.lon, reference.lat, reference.height, alpha)
+    series = series_at(truth, reference.lon, reference.lat, reference.rose_height, alpha)
     rose = bin_series(
         replace(series, name="the hindcast's rose", weight=np.ones(len(series.speed))), FINE_SECTORS
     )
@@ -158,7 +188,7 @@ def _against_hindcast(
             templates, rose, project.climate.alpha if alpha is not None else None
         )
         try:
-            resource.check()
+            check(resource)
         except InputError as error:
             if templates is built[0]:
                 raise
@@ -210,6 +240,7 @@ def _leave_out(result: Validation, water: Array) -> None:
 def _by_event(
     result: Validation, runs: Winds, settings: TemplateSettings, alpha: float | None
 ) -> checks.Steps:
+    settings = settings.fitted_to(runs, alpha)
     direction = series_at(
         runs, settings.lon, settings.lat, settings.sorting_height, alpha
     ).direction

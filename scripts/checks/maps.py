@@ -61,6 +61,29 @@ def between(data: Path) -> Rows:
     return rows
 
 
+def mainland(data: Path) -> Rows:
+    """New York Bight, 150 m: speed at sea in four directions between the eight runs."""
+    place = {"lon": -72.5, "lat": 40.0, "heights": [150], "turning": True}
+    eight, four = (
+        rm.build_templates(rm.open_model(data / "new-york-bight" / name), **place)
+        for name in ("runs", "between")
+    )
+    water, level, rows = open_water(eight), eight.level(150), []
+    for by_land in (False, True):
+        patterns = Patterns(eight)
+        patterns.mainland = patterns.mainland if by_land else None
+        errors = [
+            pattern_error(
+                patterns.between(four.mean_direction[sector], *np.nonzero(water), level)[SPEED],
+                four.speed[sector, level][water],
+                water[water],
+            )
+            for sector in np.flatnonzero(four.steps)
+        ]
+        rows.append({"by the land upwind": by_land, **asdict(errors_of(np.array(errors)))})
+    return rows
+
+
 def annual(data: Path) -> Rows:
     """Block Island, 80 m: annual power density from 8 runs, against that from all 16, turned."""
     eight, sixteen = _eight_and_sixteen(data)
@@ -83,4 +106,4 @@ def scaling(data: Path) -> Rows:
     return validate(scenario).rows["scaling"]
 
 
-TABLES = (hindcast, between, annual, scaling)
+TABLES = (hindcast, between, mainland, annual, scaling)

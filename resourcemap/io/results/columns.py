@@ -105,6 +105,18 @@ COLUMNS = {
     "direction_bias": Column("Direction bias", "°", 1),
     "direction_error": Column("Direction error", "°", 1),
     "spread": Column("Adds a spread of", "%"),
+    "shared_days": Column("Days shared", digits=0),
+    **{
+        f"{key}_{what}{error}": Column(f"{title} {name}", unit, digits)
+        if not error
+        else Column(f"Error{'' if key == 'mapped' else ', no map'}", "%", 1)
+        for key, title in (("measured", "Measured"), ("mapped", "Mapped"), ("no_map", "No map's"))
+        for what, name, unit, digits in (
+            ("speed", "speed", _SPEED, 2),
+            ("power", "power density", "W/m²", 0),
+        )
+        for error in ("", "_error")
+    },
     "x": Column("x", "m", 0),
     "y": Column("y", "m", 0),
 }

@@ -189,4 +189,9 @@ def store_rose(rose: Rose, path: Path) -> None:
         },
         attrs={key: float(getattr(rose, key)) for key in ROSE_NUMBERS},
     )
+    dataset.attrs["measured_height"] = float(rose.as_given.height or 0)
+    if rose.profile:
+        sums = {"long_name": "sums of share times speed, and times its cube, raised by stability"}
+        dataset["ladder"] = ("rung", rose.profile.heights, {"long_name": "height", "units": "m"})
+        dataset["moments"] = (("rung", "moment", "arc"), rose.profile.moments, sums)
     write_dataset(dataset, path, rose.name, "rose")

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pyproj import CRS
 
-from resourcemap.climate.rose import Rose
+from resourcemap.climate.rose import Profile, Rose
 from resourcemap.climate.series import Series
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
@@ -102,7 +103,14 @@ def open_rose(path: Path) -> Rose:
             name: netcdf.values(dataset[name], dtype=float)
             for name in ("frequency", "edges", "first", "third")
         }
-        return Rose(**fields, name=dataset.title)
+        rose = Rose(**fields, name=dataset.title)
+        if "ladder" in dataset.variables:
+            profile = Profile(
+                *(netcdf.values(dataset[n], dtype=float) for n in ("ladder", "moments"))
+            )
+            rose = replace(rose, profile=profile)
+        measured = float(getattr(dataset, "measured_height", rose.height or 0))
+        return replace(rose, given=replace(rose, height=measured))
 
 
 def open_power(path: Path, site: str) -> tuple[RecordBins, Array]:

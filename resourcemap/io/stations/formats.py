@@ -11,7 +11,9 @@ import pandas as pd
 from resourcemap.climate import binning
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series, join_series, selected
+from resourcemap.climate.stability import SHEARS, by_stability
 from resourcemap.core.diagnostics import InputError, some, warn, warn_unused
+from resourcemap.core.grid import Plane
 from resourcemap.io.masts import records as masts
 from resourcemap.io.models.formats import is_model_file
 from resourcemap.io.paths import Paths, expand, listed
@@ -33,6 +35,8 @@ FORMATS = {
 }
 MODELLED = {"WIS one-line"}
 """The formats whose wind is a model's."""
+MOVED = 5000.0
+"""Metres from its own place, past which a rose counts as moved."""
 FINE_SECTORS = 360
 Source: TypeAlias = Paths | pd.DataFrame | Rose
 
@@ -70,6 +74,8 @@ def read_rose(
     sheet: str | None = None,
     day_first: bool | None = None,
     weibull_k: float | None = None,
+    shear: str = "model",
+    to_height: float | None = None,
 ) -> Rose:
     """A rose from station records, which are joined, or from one rose table.
 
@@ -96,6 +102,11 @@ def read_rose(
         Whether 01/02 is in February.
     weibull_k : float, optional
         For a table with only a mean speed for each sector.
+    shear : {"model", "stability"}
+        With the second, each record is raised by its own air and sea temperature, to whatever
+        height a map or a turbine then needs.
+    to_height : float, optional
+        Raise it by stability now, to this many metres.
 
     Returns
     -------
@@ -108,9 +119,11 @@ def read_rose(
     8.0
     """
     reading = ReadOptions(speed_column, direction_column, unit, sheet, day_first, height, weibull_k)
-    return load_rose(
-        files, reading, Binning(sectors, season, months, period, calm, bin_width), lon, lat
-    )
+    if shear not in SHEARS or (to_height is not None and shear == "model"):
+        raise InputError('shear must be "model" or "stability", and to_height needs the second.')
+    how = Binning(sectors, season, months, period, calm, bin_width)
+    rose = load_rose(files, reading, how, lon, lat)
+    return by_stability(rose, to_height) if shear == "stability" else rose
 
 
 def load_rose(
@@ -125,8 +138,12 @@ def load_rose(
     height = reading.height
     if height is not None and not 0 < height <= 2000:
         raise InputError(f"the height {height:g} must be metres above the surface, over 0.")
-    kind, found = ("", files) if isinstance(files, Rose) else read_wind(files, reading)
-    modelled = kind in MODELLED or getattr(found, "modelled", False)
+    kind, found = ("", files.as_given) if isinstance(files, Rose) else read_wind(files, reading)
+    traits: dict[str, Any] = {
+        "modelled": kind in MODELLED or getattr(found, "modelled", False),
+        "shear": getattr(found, "shear", "model"),
+        "moved": getattr(found, "moved", None),
+    }
     if isinstance(found, Rose) and found.series and (how.season or how.months or how.period):
         found = found.series
     if height and found.height and abs(height - found.height) > 0.01 * height:
@@ -141,6 +158,10 @@ def load_rose(
         if value is not None
     }
     place |= settle(replace(found, **place)) if settle else {}
+    if found.lon is not None and found.lat is not None and ("lon" in place or kind):
+        there = place.get("lon") or found.lon, place.get("lat") or found.lat
+        apart = np.hypot(*Plane(found.lon, found.lat).to_xy(*there))
+        traits["moved"] = traits["moved"] or not apart < MOVED
     if isinstance(found, Rose):
         if how.bin_width is not None:
             warn_unused(
@@ -156,7 +177,7 @@ def load_rose(
         return replace(
             found if how.sectors is None else found.with_sectors(how.sectors),
             **place,
-            modelled=modelled,
+            **traits,
         )
     whole = replace(found, annual=True, **place)
     series = selected(whole, how.season, how.months, *map(str, how.period or ()))
@@ -169,9 +190,7 @@ def load_rose(
     binning.remark_on(series, how.calm)
     if series.time is not None:
         binning.remark_on_months(series, whole_year=not (how.season or how.months))
-    return replace(
-        rose, records=whole.records if series is whole else len(series.speed), modelled=modelled
-    )
+    return replace(rose, records=whole.records if series is whole else len(series.speed), **traits)
 
 
 def read_wind(files: Paths | pd.DataFrame, reading: ReadOptions) -> tuple[str, Series | Rose]:

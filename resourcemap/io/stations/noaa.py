@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pandas as pd
 from resourcemap.climate.series import Series
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, some
+from resourcemap.io.stations.weather import humidity_from, weather_of
 from resourcemap.io.tables.table import report_skipped
 from resourcemap.io.tables.times import from_parts
 
@@ -24,7 +26,9 @@ def _start(text: str) -> str:
     return text[:2000].lstrip().replace("\t", " ")
 
 
-def _columns(path: Path, text: str, wanted: list[int], above: int = 0) -> Array:
+def _columns(
+    path: Path, text: str, wanted: list[int], above: int = 0, extras: Sequence[int] = ()
+) -> Array:
     """Some blank-separated columns as (column, row), NaN for words. Misfit rows are skipped."""
     data = text.encode() + b"\n"
     letters = np.frombuffer(data, np.uint8)
@@ -56,10 +60,13 @@ def _columns(path: Path, text: str, wanted: list[int], above: int = 0) -> Array:
         )
     if not fits.any():
         raise InputError(f"{path}: has a header but no rows. Download it again.")
+    width = int(counts[fits].max())
+    wanted = [*wanted, *(extras if max(extras, default=0) < width else ())]
     frame = pd.read_csv(
         io.BytesIO(data),
         sep=r"\s+",
         header=None,
+        names=range(width),
         usecols=wanted,
         na_values="MM",
         quoting=3,
@@ -69,10 +76,17 @@ def _columns(path: Path, text: str, wanted: list[int], above: int = 0) -> Array:
     return np.array([*values, numbers])
 
 
-def _series(path: Path, time: Array, speed: Array, direction: Array, lines: Array) -> Series:
+def _series(
+    path: Path,
+    time: Array,
+    speed: Array,
+    direction: Array,
+    lines: Array,
+    weather: Array | None = None,
+) -> Series:
     untimed = np.isnat(time)
     report_skipped(path, lines[untimed].astype(int).tolist(), "a time that cannot be read")
-    return Series(time, speed, direction, str(path)).rows(~untimed)
+    return Series(time, speed, direction, str(path), weather=weather).rows(~untimed)
 
 
 def read_ndbc(path: Path, text: str) -> Series | None:
@@ -94,22 +108,39 @@ def read_ndbc(path: Path, text: str) -> Series | None:
     clock = list(range(5 if names[4] == "mm" else 4))
     body = re.compile(r"(\s*#.*)*").match(text, header.end())
     assert body is not None
-    *parts, speed, direction, lines = _columns(
-        path, text[body.end() :], clock + wind, text.count("\n", 0, body.end())
+    extras = [names.index(name) for name in ("ATMP", "WTMP", "DEWP") if name in names]
+    *parts, lines = _columns(
+        path, text[body.end() :], clock + wind, text.count("\n", 0, body.end()), extras
     )
+    speed, direction, *temperatures = parts[len(clock) :]
+    weather = None
+    if len(temperatures) == 3:
+        air, sea, dew_point = temperatures
+        weather = weather_of(
+            air, sea, np.where(dew_point < 90, humidity_from(air, dew_point), np.nan)
+        )
     speed[speed == 99] = np.nan
     station = re.fullmatch(r"([0-9a-z]{5})[hc]\d{4}\.txt(\.gz)?", path.name)
-    series = _series(path, from_parts(*parts), speed, direction, lines)
+    series = _series(path, from_parts(*parts[: len(clock)]), speed, direction, lines, weather)
     return replace(series, station=station[1] if station else None)
 
 
 def read_isd_lite(path: Path, text: str) -> Series | None:
     if not _ISD_LITE.match(_start(text)):
         return None
-    year, month, day, hour, direction, speed, lines = _columns(path, text, [0, 1, 2, 3, 7, 8])
+    year, month, day, hour, air, direction, speed, lines = _columns(
+        path, text, [0, 1, 2, 3, 4, 7, 8]
+    )
     speed[speed == -9999] = np.nan
     direction[direction == 0] = np.nan  # calm or variable; north is 360
-    return _series(path, from_parts(year, month, day, hour), speed / 10, direction, lines)
+    return _series(
+        path,
+        from_parts(year, month, day, hour),
+        speed / 10,
+        direction,
+        lines,
+        weather_of(air / 10, None),
+    )
 
 
 def read_isd(path: Path, text: str) -> Series | None:
@@ -134,7 +165,9 @@ def read_isd(path: Path, text: str) -> Series | None:
     speed[(speed == 9999) | records.str[69].isin(["3", "7"]).to_numpy()] = np.nan  # 3, 7: erroneous
     direction[records.str[63].isin(["3", "7"]).to_numpy()] = np.nan
     time = from_parts(field(15, 19), field(19, 21), field(21, 23), field(23, 25), field(25, 27))
-    series = _series(path, time, speed / 10, direction, np.array([n for n, _ in rows]))
+    sea = records.str[105:].str.extract(r"SA1([-+]\d{3})[0145 9]")[0].to_numpy(float)
+    weather = weather_of(field(87, 92) / 10, sea / 10)
+    series = _series(path, time, speed / 10, direction, np.array([n for n, _ in rows]), weather)
     station = _one_station(path, records.str[4:15].unique().tolist())
     return replace(
         series, station=station, lon=field(34, 41)[0] / 1000, lat=field(28, 34)[0] / 1000

@@ -9,6 +9,7 @@ from resourcemap.climate.series import CORRECTION_COLUMNS, FASTEST, Series
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some, warn
+from resourcemap.io.stations.weather import table_weather
 from resourcemap.io.tables import cells
 from resourcemap.io.tables.table import Table, report_skipped
 from resourcemap.io.tables.times import read_times, time_columns
@@ -105,6 +106,7 @@ def table_series(
     series = Series(
         time, speed, direction, str(table.path), height_in(table.names[speed_column]),
         station=min(stations, default=None), corrected=_correction(table),
+        weather=table_weather(table, reading.unit),
     )  # fmt: skip
     return series.rows(~untimed)
 

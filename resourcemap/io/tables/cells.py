@@ -9,7 +9,7 @@ import numpy as np
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import warn
-from resourcemap.io.tables.units import speed_factor
+from resourcemap.io.tables.units import Unit, parse, speed_factor
 
 _MISSING = re.compile(
     r"|m|mm|#?n/?a|n\.a\.?|nan|nat|null|none|nil|missing|no"
@@ -22,6 +22,7 @@ _DATE = re.compile(
     r"|([a-z]{3,9},? )?[a-z]{3,9}\.? \d{1,2},? \d{4}",
     re.I,
 )
+_WITH_UNIT = re.compile(r"([-+\u2212]?\d[\d.,' ]*?) ?([°a-zA-Z].{0,20})")
 _RANGE = re.compile(r"[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(-|\u2013|to) ?[\d.,]+|[\d.,]+ ?\+")
 _UNIT = re.compile(
     r"-|%|°\w?|deg\w*|grad|k?w|mw|kn|m|km|ft|[hk]?pa|mbar|[cfkv]|utc|gmt|local|ts|rn|yr|mo|dy|hr|mn"
@@ -64,6 +65,13 @@ def _digits(word: str) -> str:
 
 def is_number(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word) or _NUMBER.fullmatch(_digits(word)))
+
+
+def with_unit(word: str, kind: str) -> tuple[str, Unit | None]:
+    """A cell such as `15.4 m/s`, as its number and its unit. Any other is given back."""
+    found = _WITH_UNIT.fullmatch(tidy(word))
+    unit = found and parse(found[2], kind)
+    return (found[1], unit) if found and unit else (word, None)
 
 
 def is_date(word: str) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, some, suggestion, warn, warn_unused
-from resourcemap.io.tables import cells
+from resourcemap.io.tables import cells, units
 from resourcemap.io.tables.excel import is_workbook, sheet_text
 from resourcemap.io.tables.structure import (
     find_layout,
@@ -21,6 +21,7 @@ from resourcemap.io.tables.structure import (
     split,
 )
 from resourcemap.io.tables.text import read_text
+from resourcemap.io.tables.units import Unit
 
 MOST_COLUMNS = 2000
 FRAME_NAME = Path("the DataFrame")
@@ -89,6 +90,39 @@ class Table:
             numbers = np.where(np.isnan(numbers), named, numbers)
         strange = np.isnan(numbers) & ~np.array([cells.is_missing(word) for word in words], bool)
         return numbers[codes], strange[codes]
+
+    def measured(
+        self, column: int, kind: str, given: Unit | None = None, mend: str = "correct its heading"
+    ) -> tuple[Array, Array, Unit | None]:
+        """As `numbers`, and their unit: that `given`, else the heading's or the cells' own."""
+        place, own = f"{self.path}: the column {self.names[column] or column + 1}", None
+        try:
+            own = units.of_heading(self.names[column], self.units[column], kind, place, mend)
+        except InputError:
+            if given is None:
+                raise
+        values, strange = self.numbers(column, points=kind == "direction")
+        if strange.any() and self.frame[column].dtype.kind not in "iuf":
+            codes, words = pd.factorize(self.text(column))
+            bare, theirs = zip(*(cells.with_unit(word, kind) for word in words), strict=True)
+            if any(theirs):
+                own = next(filter(None, theirs)) if own is None else own
+                found = cells.numbers(list(bare), place)
+                found = np.array(
+                    [
+                        (u(v) - own.offset) / own.scale if u else v
+                        for u, v in zip(theirs, found, strict=True)
+                    ]
+                )
+                values = np.where(np.isnan(found[codes]), values, found[codes])
+                strange &= np.isnan(values)
+        if given and own and not np.allclose(given, own):
+            warn(
+                "overridden",
+                f"{self.path}: names another unit for {self.label(column)} than the one given,"
+                " which is used.",
+            )
+        return values, strange, given or own
 
     def strict(self, column: int, points: bool = False, gaps: bool = False) -> Array:
         """A column in which every value counts, so that a bad one is refused."""

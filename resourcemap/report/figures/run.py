@@ -62,7 +62,9 @@ def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]
     sectors = resource.rose.sectors if resource.rose.sectors <= 36 else 16
     rose_at_height = resource.at_reference(first).rose_at(0, sectors, 0.5, resource.rose)
     pair = {
-        f"As given, at {resource.rose_height:g} m": resource.rose.with_sectors(sectors),
+        f"As given, at {resource.measured_height:g} m": resource.rose.as_given.with_sectors(
+            sectors
+        ),
         f"Raised to {first:g} m": rose_at_height,
     }
     figures["roses"] = roses.frequency_roses(caveat, pair)

@@ -14,6 +14,7 @@ from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.report.figures.maps import Scene
 from resourcemap.report.pages.page import Block, Code, Image, Section, Viewer, page, sentence
 from resourcemap.report.pages.ranking import accounts, cost_of_energy, hanging_on, how_sure
+from resourcemap.report.pages.stations import against_stations
 from resourcemap.report.pages.viewer import viewer_data
 from resourcemap.report.results import Findings, Study
 from resourcemap.report.verdict import point_table, ranking_table, site_table, verdict
@@ -32,7 +33,7 @@ def run_page(
     summary: dict[str, Any],
 ) -> str:
     assessor, ranking = study.findings.assessor, study.findings.ranking
-    rose, height = assessor.resource.rose, assessor.heights[0]
+    rose, height = assessor.resource.rose.as_given, assessor.heights[0]
 
     def image(name: str, description: str) -> list[Block]:
         return [Image(figures[name], description)] if name in figures else []
@@ -59,6 +60,7 @@ def run_page(
         Section("Cost of energy", cost_of_energy(assessor, ranking, image)),
         Section("From gross to delivered", accounts(ranking, summary, image) if ranking else []),
         Section("Layouts", _layouts(ranking, image) if ranking and "layouts" in figures else []),
+        Section("Against measurements", against_stations(study.stations)),
         Section("Points", points),
         Section(
             "The rose",

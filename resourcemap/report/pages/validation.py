@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from resourcemap.io.results.columns import text_table
+from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.report.pages.page import Block, Code, Image, Section, page
+from resourcemap.report.pages.stations import COLUMNS, MEANING, in_words, stations_verdict
 from resourcemap.report.results import Validation
 
 _MOST_ROWS_SHOWN = 40
@@ -12,6 +13,8 @@ _MOST_ROWS_SHOWN = 40
 
 # For each table: its title, and what it shows.
 TABLES = {
+    "mapped": ("The map against stations", MEANING),
+    "mapped_sectors": ("By direction", "The same, by the direction at the rose."),
     "hindcast": (
         "Against the hindcast",
         "The map from the hindcast's own rose, less the hindcast's direct mean, over open water.",
@@ -34,12 +37,16 @@ TABLES = {
             " be equal."
         ),
     ),
-    "stations": ("Against stations", "The model less the record, at the times that they share."),
+    "stations": (
+        "The model against stations",
+        "The model less the record, at the times that they share.",
+    ),
 }
 
 
 def validation_answer(result: Validation) -> list[str]:
-    tables, sentences = result.rows, []
+    tables = result.rows
+    sentences = [_verdict(result), *map(in_words, tables.get("mapped", ()))]
     scaling_used = result.templates.scaling
     power = [row for row in tables.get("hindcast", ()) if row["quantity"] == "power_density"]
     for row in sorted(power, key=lambda row: row["scaling"] != scaling_used):
@@ -68,18 +75,36 @@ def validation_answer(result: Validation) -> list[str]:
             "From one event to another, a sector's pattern moves by"
             f" {np.mean([row['rms'] for row in scaling]):.2f} % RMS."
         )
-    return sentences or [
-        "These runs allow no test. Give a hindcast, a station's record, or more runs."
-    ]
+    return sentences
+
+
+def _verdict(result: Validation) -> str:
+    if mapped := result.rows.get("mapped"):
+        return stations_verdict(mapped)
+    if stations := result.rows.get("stations"):
+        worst = max(abs(row["speed_bias"]) for row in stations)
+        return (
+            f"The model's own mean speed is within {worst:.2f} m/s of the stations', but the map"
+            " was not tested."
+        )
+    if not any(result.rows.values()):
+        return "These runs allow no test. Give a hindcast, a station's record, or more runs."
+    return (
+        "The map has not been tested against measurements. These checks show only how well the"
+        " method follows its own model."
+    )
+
+
+def shown(result: Validation, key: str, most: int | None = None) -> TextTable:
+    keys = ("station", "sector", "shared_days", *COLUMNS) if key.startswith("mapped") else None
+    return text_table(pd.DataFrame(result.rows[key][:most]), keys)
 
 
 def validation_page(result: Validation, figures: dict[str, bytes]) -> str:
     sections = []
     for key, (title, meaning) in TABLES.items():
         rows = result.rows.get(key, [])
-        parts: list[Block] = (
-            [meaning, text_table(pd.DataFrame(rows[:_MOST_ROWS_SHOWN]))] if rows else []
-        )
+        parts: list[Block] = [meaning, shown(result, key, _MOST_ROWS_SHOWN)] if rows else []
         parts += [f"{key}.csv has all {len(rows)} rows."] * (len(rows) > _MOST_ROWS_SHOWN)
         own = (png for name, png in figures.items() if name.rstrip("_0123456789") == key)
         sections.append(Section(title, parts + [Image(png, title) for png in own]))

@@ -13,7 +13,7 @@ from resourcemap.climate.rose import AIR_DENSITY, Rose
 from resourcemap.climate.shear import Alpha
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, require_type, suggestion, warn
-from resourcemap.farm.annual import as_farms, shear_for, wake_settings
+from resourcemap.farm.annual import as_farms, at_hub, shear_for, wake_settings
 from resourcemap.farm.energy import Energy
 from resourcemap.farm.farm import MOST_TURBINES, Farm
 from resourcemap.farm.turbine import Turbine
@@ -116,7 +116,8 @@ def optimise_layout(
             " in metres, not degrees, with an outline that does not cross itself."
         )
     others, gap = as_farms(neighbours), spacing * turbine.diameter * (1 + 1e-9)
-    rose = replace(rose, height=rose.height or turbine.hub_height, series=None)
+    rose, alpha = at_hub(rose, turbine.hub_height, alpha)
+    rose = replace(rose, height=rose.height or turbine.hub_height, series=None, given=None)
     shear = shear_for(rose, [Farm([0], [0], turbine), *others], alpha)
     factor, ups = (turbine.hub_height / (rose.height or 1)) ** shear, None
     if others:

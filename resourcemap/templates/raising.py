@@ -1,0 +1,43 @@
+"""How a rose reaches the heights that a model holds."""
+
+import numpy as np
+
+from resourcemap.climate.rose import Rose
+from resourcemap.climate.shear import Alpha
+from resourcemap.climate.stability import HIGHEST_BUOY, by_stability, by_surface_layer
+from resourcemap.core.diagnostics import InputError, warn_if
+from resourcemap.core.grid import bilinear
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Winds
+
+
+def model_height(model: Winds | Templates, lon: float, lat: float, height: float) -> float:
+    """Where the model's wind is read for a station: at sea, no lower than its lowest level."""
+    if isinstance(model, Templates):
+        levels = [model.heights]
+    else:
+        levels = [np.ceil(10 * part.levels - 1e-3) / 10 for part in model.parts]
+    lowest = max(float(each[0]) for each in levels)
+    on_land = model.land is not None and bilinear(model.land, *model.grid.locate(lon, lat)) > 0.5
+    return height if on_land or min(map(len, levels)) < 2 or height > 0.99 * lowest else lowest
+
+
+def carried(rose: Rose, model: Winds | Templates, hub: float, alpha: Alpha | None) -> Rose:
+    """The rose that weighs the templates: at the `hub` by stability, or else within the levels."""
+    if rose.shear == "stability":
+        if alpha is not None:
+            raise InputError(
+                f'{rose.name} has both a shear exponent and shear = "stability". Keep one.'
+            )
+        return by_stability(rose, hub)
+    if alpha is not None or rose.lon is None or rose.lat is None or not rose.height:
+        return rose
+    lowest = model_height(model, rose.lon, rose.lat, rose.height)
+    if lowest != rose.height:
+        warn_if(
+            lowest > HIGHEST_BUOY,
+            "extrapolated",
+            f"{rose.name} is brought from {rose.height:g} m up to the model's lowest level,"
+            f" {lowest:g} m, by the law of the surface layer at sea.",
+        )
+    return by_surface_layer(rose, lowest)
