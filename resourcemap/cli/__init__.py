@@ -13,6 +13,7 @@ from resourcemap.cli import (
     example,
     export,
     extract,
+    init,
     inspect,
     mast,
     rose,
@@ -32,6 +33,7 @@ app = typer.Typer(
 )
 for _module in (
     example,
+    init,
     run,
     templates,
     inspect,

@@ -23,6 +23,7 @@ def command(
     crs: options.Crs = None,
     variables: options.Variables = None,
     level: options.ModelLevel = None,
+    unit: options.Unit = None,
 ) -> None:
     """Print the model's wind at one place as CSV."""
     from resourcemap.io.models.formats import open_model
@@ -36,6 +37,7 @@ def command(
         variables=options.pairs(variables, "--variable"),
         crs=crs,
         level=level,
+        unit=unit,
     )
     series = series_at(winds, lon, lat, height, alpha)
     rows = zip(winds.times.astype(str), series.speed, series.direction.round(2) % 360, strict=True)

@@ -29,6 +29,7 @@ def command(
     sectors: Annotated[int, Option(help="Of the roses, the shear and the correction.")] = 12,
     shear_threshold: Annotated[float, Option(min=0, help="The least speed for shear, in m/s.")] = 4,
     day_first: options.DayFirst = None,
+    skip_bad_rows: options.SkipBadRows = False,
 ) -> None:
     """Test a mast's record, and write a wind data report."""
     from resourcemap.io.results.columns import text_table
@@ -42,6 +43,7 @@ def command(
             files, sensors=sensors or [], log=log, reference=reference or [],
             reference_speed=reference_speed, reference_direction=reference_direction,
             sectors=sectors, shear_threshold=shear_threshold, day_first=day_first,
+            skip_bad_rows=skip_bad_rows,
         )  # fmt: skip
         study.write(output)
     keys = (

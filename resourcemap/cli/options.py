@@ -38,7 +38,13 @@ Variables = Annotated[
 ModelLevel = Annotated[float | None, Option(help="The height in m of winds that state none.")]
 SpeedColumn = Annotated[str | None, Option(help="The column of speed, or of u.")]
 DirectionColumn = Annotated[str | None, Option(help="The column of direction, or of v.")]
-Unit = Annotated[str | None, Option(help="The unit of speed: m/s, kt, mph or km/h.")]
+Unit = Annotated[
+    str | None,
+    Option(help="Such as kt or 0.1 m/s, in place of the file's own. Commas part several."),
+]
+SkipBadRows = Annotated[
+    bool, Option("--skip-bad-rows", help="Go on even where over 5 % of the rows cannot be read.")
+]
 DayFirst = Annotated[
     bool | None, Option("--day-first/--month-first", help="How to read a date such as 01/02/2024.")
 ]

@@ -42,6 +42,7 @@ def command(
     sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
     day_first: options.DayFirst = None,
     weibull_k: Annotated[float | None, Option(help="For a table of mean speeds alone.")] = None,
+    skip_bad_rows: options.SkipBadRows = False,
     output: Annotated[
         Path | None,
         Option(
@@ -75,7 +76,16 @@ def command(
     with listening() as remarks, writing_into(output, "rose"):
         rose = load_rose(
             files,
-            ReadOptions(speed_column, direction_column, unit, sheet, day_first, height, weibull_k),
+            ReadOptions(
+                speed_column,
+                direction_column,
+                unit,
+                sheet,
+                day_first,
+                height,
+                weibull_k,
+                skip_bad_rows,
+            ),
             Binning(
                 sectors,
                 season,

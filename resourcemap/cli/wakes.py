@@ -68,6 +68,10 @@ def command(
     ] = None,
     sectors: Annotated[int, Option(min=1, max=360, help="Of the table of loss by direction.")] = 12,
     crs: options.Crs = None,
+    unit: Annotated[
+        str | None, Option(help="Of the turbine's table, such as MW or 'W, mph'.")
+    ] = None,
+    skip_bad_rows: options.SkipBadRows = False,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="DIR", help="A folder for the tables and the figure."),
@@ -106,8 +110,12 @@ def command(
             hub_height=hub_height,
             rated_power=rated_power,
             air_density=air_density,
+            unit=unit,
         )
-        wind, own = read_rose(rose, height=rose_height), read_layout(one_file(layout), crs)
+        wind, own = (
+            read_rose(rose, height=rose_height, skip_bad_rows=skip_bad_rows),
+            read_layout(one_file(layout), crs),
+        )
         around = [
             neighbour_beside(own, read_layout(one_file(f), crs), curve) for f in neighbours or ()
         ]

@@ -5,7 +5,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import make_interp_spline
 from scipy.special import gamma
 
 from resourcemap.climate.series import Series
@@ -13,6 +12,7 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
 from resourcemap.core.display import Displayed
+from resourcemap.core.grid import position_on
 
 AIR_DENSITY = 1.225
 MOST_SECTORS = 720
@@ -30,7 +30,9 @@ class Profile:
         """The factors on the mean speed and on the cube root of the mean cube, by (2, sector)."""
         shares = compass.sector_shares(sectors, 0.0, self.moments.shape[-1])
         logs = np.log(self.moments @ shares.T) / [[1], [3]]
-        start, end = make_interp_spline(np.log(self.heights), logs, 1)(np.log([low, high]))
+        at = position_on(np.log(self.heights), np.log([low, high]))
+        below = at.astype(int).clip(0, len(logs) - 2)
+        start, end = logs[below] + (at - below)[:, None, None] * (logs[below + 1] - logs[below])
         return np.exp(end - start)
 
 

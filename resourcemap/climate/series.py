@@ -10,7 +10,6 @@ from scipy.ndimage import median_filter
 from resourcemap.core.compass import Array, difference
 from resourcemap.core.diagnostics import InputError, note, suggestion, warn
 
-FASTEST = 75.0
 SEASONS = {
     "winter": (12, 1, 2),
     "spring": (3, 4, 5),

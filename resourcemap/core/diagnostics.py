@@ -16,6 +16,9 @@ CODES = {
     "other-shear": "The shear disagrees with the buoy's temperatures",
     "stations": "The map misses a station",
     "lee": "The rose stands in a lee",
+    "no-rose": "Nothing measured sets the wind's level",
+    "no-model": "The wind is taken to be the same everywhere",
+    "coarse-grid": "The map is coarser than the sites",
     "few-steps": "Some directions have little model data",
     "no-turning": "The runs are blended, not turned",
     "stored-templates": "The stored templates were made for another case",
@@ -130,6 +133,12 @@ class Remarks:
         """Say them all to whoever listens now."""
         for remark in (*self.warnings, *self.notes):
             note(remark)
+
+    def release(self) -> None:
+        """The same for remarks that were held back, so that Python has not warned of them yet."""
+        for caution in self.warnings:
+            warn(caution.code, caution.finding, caution.advice)
+        self.repeat()
 
     def summary(self) -> dict[str, Any]:
         codes = [warning.code for warning in self.warnings]

@@ -12,6 +12,7 @@ from resourcemap.climate.shear import Alpha, exponents
 from resourcemap.climate.stability import by_stability
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import require_type, some, warn, warn_unused
+from resourcemap.core.ranges import check_range
 from resourcemap.farm.energy import LARGE_FARM_MODELS, PAPER_MODELS, Energy, WakeSettings, WakeTable
 from resourcemap.farm.farm import Farm
 from resourcemap.farm.spacing import check_neighbours
@@ -112,7 +113,9 @@ def wake_settings(
     by_model = dict(constants or {})
     if not all(isinstance(each, Mapping) for each in by_model.values()):
         by_model = dict.fromkeys(models, constants)
-    return WakeSettings(models, turbulence, rotor, by_model)
+    settings = WakeSettings(models, turbulence, rotor, by_model)
+    check_range("turbulence", turbulence, "the turbulence")
+    return settings
 
 
 def at_hub(rose: Rose, hub: float, alpha: Alpha | None) -> tuple[Rose, Alpha | None]:
@@ -140,7 +143,9 @@ def shear_for(rose: Rose, farms: Sequence[Farm], alpha: Alpha | None) -> Array:
             f" {ASSUMED_ALPHA}.",
             "Give the true one as alpha, or with --alpha.",
         )
-    return exponents(ASSUMED_ALPHA if alpha is None else alpha, 360)
+    shear = exponents(ASSUMED_ALPHA if alpha is None else alpha, 360)
+    check_range("shear exponent", float(shear.mean()), "the shear exponent")
+    return shear
 
 
 def farm_energy(

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from resourcemap.core.diagnostics import note
+from resourcemap.core.diagnostics import note, warn
+from resourcemap.core.ranges import check_range
 from resourcemap.farm.energy import Energy
 
 ASSUMED_LOSSES = {"availability": 5.0, "electrical": 3.0, "performance and environment": 2.0}
@@ -34,3 +35,14 @@ def chain(energy: Energy, losses: Mapping[str, float]) -> list[dict[str, Any]]:
         {"step": name, "loss": was - gwh, "energy": gwh}
         for (name, gwh), was in zip(left, before, strict=False)
     ]
+
+
+def check_losses(losses: Mapping[str, float], key: str) -> None:
+    for name, loss in losses.items():
+        check_range("loss", loss, f"{key}{name}")
+        if "avail" in name.lower() and 0.8 <= loss < 1:
+            warn(
+                "implausible",
+                f"{key}{name} is read as a loss of {loss:g} per cent. If it is the fraction of the"
+                f" time that is available, give {100 * (1 - loss):.3g}.",
+            )

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from resourcemap.climate.rose import AIR_DENSITY
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, warn
+from resourcemap.core.diagnostics import InputError, listening, warn
 from resourcemap.core.display import Displayed
+from resourcemap.core.ranges import RANGES, check_range
 from resourcemap.templates.local_wind import LocalWind
 
 GWH_PER_KW = 8760 / 1e6
@@ -139,11 +140,8 @@ def from_curves(
     air_density: float = AIR_DENSITY,
 ) -> Turbine:
     """A checked turbine. It cuts out at the last speed that has power."""
-    if not 1 <= diameter <= 1000 or not 1 <= hub_height <= 1000:
-        raise InputError(
-            f"a diameter of {diameter:g} and a hub height of {hub_height:g} are not both metres."
-            " Correct them."
-        )
+    check_range("rotor diameter", diameter, f"{name}: its rotor's diameter")
+    check_range("hub height", hub_height, f"{name}: its hub height")
     if hub_height < diameter / 2:
         warn(
             "power-curve",
@@ -188,13 +186,15 @@ def from_curves(
 
 def _check_power(name: str, speeds: Array, powers: Array, diameter: float) -> None:
     specific = 1000 * powers.max() / (np.pi * diameter**2 / 4)
-    if not 5 < specific < 20_000:
-        unit = "W" if specific > 5 else "MW"
+    least, most = RANGES["specific power"].possible
+    if not least < specific < most:
+        unit = "W" if specific > least else "MW"
         raise InputError(
             f"a rated power of {powers.max():,.10g} kW is impossible for a {diameter:g} m rotor:"
             f" the power looks like {unit} taken for kW. Give it in kW, or head its column 'Power"
             f" [{unit}]'."
         )
+    check_range("specific power", specific, f"{name}: its rated power over its rotor's area")
     if (powers > 0.62 * wind_power(np.maximum(speeds, 4), diameter)).any():
         warn(
             "power-curve",
@@ -222,7 +222,8 @@ def generic(rated_power: float, diameter: float, hub_height: float) -> Turbine:
     speeds = np.union1d(
         steps, (np.ceil(rated_speed * 1e4) / 1e4).clip(_GENERIC_CUT_IN, _GENERIC_CUT_OUT)
     )
-    _check_power("the generic turbine", np.array([25.0]), np.array([rated_power]), diameter)
+    with listening(quiet=True):  # only to refuse it: what is doubtful is said below
+        _check_power("the generic turbine", np.array([25.0]), np.array([rated_power]), diameter)
     powers = np.minimum(_GENERIC_EFFICIENCY * wind_power(speeds, diameter), rated_power)
     name = f"generic {rated_power:g} kW"
     return from_curves(name, speeds, powers, assumed_thrust(speeds, powers), diameter, hub_height)

@@ -1,7 +1,7 @@
 """An xarray Dataset behind as much of netCDF4's interface as the model readers use."""
 
 from collections.abc import Mapping
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,10 @@ class InMemory(_Attributed):
 
     name, parent = "the Dataset", PurePosixPath("the Dataset")
 
-    def __init__(self, dataset: xr.Dataset) -> None:
+    def __init__(self, dataset: xr.Dataset, path: Path | None = None) -> None:
+        """`path` is that of the file that it was made from."""
+        if path:
+            self.name, self.parent = str(path), PurePosixPath(path.parent)
         dataset = xr.decode_cf(dataset, decode_times=False, decode_timedelta=False)
         self.attrs = dataset.attrs
         self.dimensions = {name: range(size) for name, size in dataset.sizes.items()}

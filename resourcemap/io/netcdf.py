@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ import pandas as pd
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
 from resourcemap.core.grid import Grid
+from resourcemap.io.archives import archive_of, binary
 from resourcemap.io.in_memory import InMemory
 from resourcemap.templates.open_files import release_later
 from resourcemap.templates.winds import Part
@@ -45,6 +46,7 @@ class ModelOptions:
     variables: Mapping[str, str] = field(default_factory=dict)
     crs: str | None = None
     level: float | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,12 @@ def opened(path: Path | str | InMemory) -> Iterator[Dataset]:
             return
         file = Path(path).absolute()
         try:
-            dataset = _OPEN[file] = _OPEN[file] if _USERS[file] else netCDF4.Dataset(file)
+            dataset = _OPEN[file] = _OPEN[file] if _USERS[file] else _open(file)
             _USERS[file] += 1
             try:
                 if _USERS[file] == 1:
                     dataset.set_always_mask(False)
-                    if dataset.data_model.startswith("NETCDF3"):
+                    if dataset.data_model.startswith("NETCDF3") and file.exists():
                         _require_whole(file, dataset)
                 yield dataset
             finally:
@@ -93,6 +95,18 @@ def opened(path: Path | str | InMemory) -> Iterator[Dataset]:
                 f"{path}: cannot be read as netCDF or HDF5 ({getattr(error, 'strerror', error)}). "
                 "It may be cut off or damaged: copy or download it again."
             ) from None
+
+
+def _open(file: Path) -> Dataset:
+    if holder := archive_of(file):
+        return netCDF4.Dataset(file.name, memory=_unpacked(file, holder.stat().st_mtime_ns))
+    return netCDF4.Dataset(file)
+
+
+@lru_cache(maxsize=2)
+def _unpacked(member: Path, changed: int) -> bytes:
+    with binary(member) as file:
+        return file.read()
 
 
 def _release(file: Path) -> None:
@@ -191,14 +205,30 @@ def read_times(path: Path, variable: Variable) -> Array:
         numbers = values(variable, dtype=float).ravel()
         if not np.isfinite(numbers).all():
             raise ValueError("some are missing")
-        return _decoded(
-            numbers, time_units(variable), attribute(variable, "calendar") or "standard"
-        )
+        about = time_units(variable), attribute(variable, "calendar") or "standard"
+        times = _decoded(numbers, *about)
+        if variable.dtype == "f4" and numbers.size:
+            last = np.abs(numbers).max()
+            blur = np.diff(_decoded(np.array([last, last + np.spacing(np.float32(last))]), *about))
+            times = _on_round_steps(times, float(blur.astype(float).item()) / 2 + 1)
+        return times
     except (ValueError, OverflowError) as error:
         raise InputError(
             f"{path}: cannot read the times in {variable.name} ({error}). "
             "Give it units such as 'hours since 2000-01-01'."
         ) from None
+
+
+def _on_round_steps(times: Array, blur: float) -> Array:
+    """Single precision leaves times up to `blur` seconds off the round ones that were meant."""
+    seconds = times.astype(np.int64)
+    for step in (3600, 1800, 900, 600, 300, 60):
+        rounded = (seconds + step // 2) // step * step
+        if np.abs(rounded - seconds).max() <= blur and len(np.unique(rounded)) == len(
+            np.unique(seconds)
+        ):
+            return rounded.astype("datetime64[s]")
+    return times
 
 
 def time_units(variable: Variable) -> str:
@@ -225,14 +255,13 @@ def _decoded(numbers: Array, units: str, calendar: str) -> Array:
         first, second = _dates(np.array([origin, origin + 1]), units, calendar)
         seconds = (numbers - origin) * (second - first).total_seconds()
         return np.datetime64(first.isoformat(), "s") + seconds.round().astype("timedelta64[s]")
-    # A model calendar. Days that a real month lacks, such as 30 February, run into the next.
-    return np.array(
-        [
-            np.datetime64(f"{t.year:04d}-{t.month:02d}", "s")
-            + np.timedelta64(((t.day - 1) * 24 + t.hour) * 3600 + t.minute * 60 + t.second, "s")
-            for t in _dates(numbers, units, calendar)
-        ]
-    )
+    # A model's calendar. A month longer than the real one, as a February of 30 days, is squeezed.
+    dates = _dates(numbers, units, calendar)
+    months = np.array([12 * (t.year - 1970) + t.month - 1 for t in dates]).astype("datetime64[M]")
+    days = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+    into = np.array([((t.day - 1) * 24 + t.hour) * 3600 + t.minute * 60 + t.second for t in dates])
+    into = into * np.minimum(days / np.array([t.daysinmonth for t in dates]), 1)
+    return months.astype("datetime64[s]") + into.round().astype("timedelta64[s]")
 
 
 def _dates(numbers: Array, units: str, calendar: str) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from resourcemap.core.diagnostics import InputError
+from resourcemap.io.archives import binary
 from resourcemap.io.results.journal import recover
 from resourcemap.io.results.staging import is_earlier_result
 
@@ -42,7 +43,7 @@ def expand(paths: Paths) -> dict[Path, bool]:
         if (home := path if os.path.isdir(path) else path.parent) not in met:  # noqa: PTH112
             met.add(home)
             recover(home)
-        if _exists(path) and not path.is_dir():
+        if _exists(path) and (is_zarr(path) or not path.is_dir()):
             files[path] = True
             continue
         found = [file for match in matches(path) for file in _files_in(match)]
@@ -77,8 +78,15 @@ def readable(path: PathLike) -> Iterator[None]:
 
 def signature(path: Path, size: int = 16) -> bytes:
     """The first bytes of a file, by which its format is told."""
-    with readable(path), path.open("rb") as file:
+    if is_zarr(path):
+        return b""
+    with readable(path), binary(path) as file:
         return file.read(size)
+
+
+def is_zarr(path: Path) -> bool:
+    """A Zarr store is a folder that counts as one file."""
+    return any(_exists(path / name) for name in (".zgroup", "zarr.json", ".zmetadata"))
 
 
 def _exists(path: Path) -> bool:
@@ -96,14 +104,14 @@ def matches(path: Path) -> list[Path]:
 
 
 def _files_in(path: Path) -> list[Path]:
-    if not path.is_dir():
+    if not path.is_dir() or is_zarr(path):
         return [path]
-    return [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.is_file()
-        and file.name.lower() not in _CLUTTER
-        and not any(
-            part.startswith((".", "~$", "__MACOSX")) for part in file.relative_to(path).parts
-        )
-    ]
+    shown = (
+        each
+        for each in sorted(path.iterdir())
+        if each.name.lower() not in _CLUTTER and not each.name.startswith((".", "~$", "__MACOSX"))
+    )
+    followed = (
+        each for each in shown if each.is_file() or (each.is_dir() and not each.is_symlink())
+    )
+    return [file for each in followed for file in _files_in(each)]

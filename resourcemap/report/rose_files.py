@@ -22,7 +22,11 @@ _ASSUMED_HEIGHT = 10.0
 def rose_summary(rose: Rose, fit: Fit, annual: Rose) -> dict[str, Any]:
     """`rose` is as it was recorded, and `annual` gives each month its share of the year."""
     series = rose.series
-    times = (None, None) if series is None or series.time is None else series.time[[0, -1]]
+    times = (
+        (None, None)
+        if series is None or series.time is None or series.tallied
+        else series.time[[0, -1]]
+    )
     return {
         "records": rose.records,
         "valid_records": series and int(np.isfinite(series.speed).sum()),

@@ -8,9 +8,11 @@ import numpy as np
 
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series
+from resourcemap.climate.shear import Alpha
 from resourcemap.core.diagnostics import InputError, error_context, listening, note, warn
 from resourcemap.core.grid import Grid
 from resourcemap.core.reuse import reused
+from resourcemap.farm.annual import ASSUMED_ALPHA
 from resourcemap.farm.turbine import Turbine
 from resourcemap.io.models.formats import open_model
 from resourcemap.io.paths import one_file
@@ -19,14 +21,16 @@ from resourcemap.io.stations.formats import Binning, Source, load_rose
 from resourcemap.io.stations.rose_tables import read_exponents
 from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.turbines.curves import read_turbine
+from resourcemap.scenario.layers import constraints_of
+from resourcemap.scenario.loader import changed
 from resourcemap.scenario.project import Climate
 from resourcemap.scenario.schema import (
-    ModelSection,
     RoseKeys,
     Scenario,
     StationSection,
     TurbineSection,
 )
+from resourcemap.scenario.stand_ins import grid_around, hindcast_rose, level_templates
 from resourcemap.templates.raising import carried, model_height
 from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.specification import TemplateSpec
@@ -41,11 +45,29 @@ _SELECTION = {"season", "months", "period", "calm"}
 
 
 _open_model, _open_templates = reused(open_model), reused(open_templates)
-_read_exponents = reused(read_exponents)
+_read_exponents, _grid_around = reused(read_exponents), reused(grid_around)
 
 
-def model_of(section: ModelSection) -> Winds | Templates:
-    """The runs, opened but unread, or the stored templates."""
+def has_model(scenario: Scenario) -> bool:
+    return bool(scenario.model.runs or scenario.model.templates)
+
+
+def _heights(scenario: Scenario) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Those asked for as maps, and those of the hubs."""
+    sections = dict.fromkeys([scenario.turbine, *(site.turbine for site in scenario.sites)])
+    hubs = (turbine.hub_height for turbine in map(turbine_of, sections) if turbine)
+    return tuple(dict.fromkeys(scenario.heights or ())), tuple(dict.fromkeys(hubs))
+
+
+def model_of(scenario: Scenario) -> Winds | Templates:
+    """The runs, opened but unread; the stored templates; or with neither, a level map."""
+    section = scenario.model
+    if not has_model(scenario):
+        heights, hubs = _heights(scenario)
+        others = (*hubs, *(each.height for each in scenario.stations if each.height))
+        return level_templates(
+            _grid_around(scenario), heights or hubs[:1] or (DEFAULT_HEIGHT,), others
+        )
     if section.runs is None:
         return _open_templates(str(section.templates))
     return _open_model(section.runs, **section.opening())
@@ -58,21 +80,32 @@ def turbine_of(section: TurbineSection | None) -> Turbine | None:
 
 def own_climate(scenario: Scenario) -> Climate:
     keys = scenario.rose
-    rose = _rose(keys.files, keys, model_of(scenario.model).grid)
+    if keys.files is None:
+        if not has_model(scenario):
+            raise InputError("has neither [model] nor rose.files. Add one of them, or both.")
+        model, (heights, hubs) = model_of(scenario), _heights(scenario)
+        land = constraints_of(scenario.constraints, model).land
+        rose = hindcast_rose(model, keys, land, (*hubs, *heights, DEFAULT_HEIGHT)[0])
+        if scenario.model.runs and not scenario.model.model_fields_set & {"scaling", "turning"}:
+            scenario = changed(scenario, {"model.scaling": "moments"})
+    else:
+        rose = _rose(keys.files, keys, model_of(scenario).grid, anywhere=not has_model(scenario))
     return climate_of(scenario, replace(rose, name=keys.name or rose.name), keys)
 
 
 def other_climate(scenario: Scenario, own: dict[str, Any], source: Source | None = None) -> Climate:
     """`[rose]` with its `own` keys replaced. Another `source` keeps the place that it states."""
-    base, grid = scenario.rose, model_of(scenario.model).grid
+    base, grid, anywhere = scenario.rose, model_of(scenario).grid, not has_model(scenario)
+    if source is None and not (base.files or own.get("files")):
+        return own_climate(changed(scenario, {f"rose.{key}": value for key, value in own.items()}))
     anew = source is not None or "files" in own
     inherited = base.model_dump(exclude={"name", *((*_SELECTION, *_PLACE) if anew else ())})
     keys = RoseKeys.model_construct(**(inherited | own))
     place: Any = base
     if base.files and None in (base.lon, base.lat, base.height):
-        place = _rose(base.files, base, grid)
+        place = _rose(base.files, base, grid, anywhere=anywhere)
     fallback = RoseKeys.model_construct(**{key: getattr(place, key) for key in _PLACE})
-    rose = _rose(keys.files if source is None else source, keys, grid, fallback)
+    rose = _rose(keys.files if source is None else source, keys, grid, fallback, anywhere)
     return climate_of(scenario, replace(rose, name=own.get("name", rose.name)), keys)
 
 
@@ -86,16 +119,16 @@ def climate_of(
     scenario: Scenario, rose: Rose, keys: RoseKeys, observed: Sequence[Rose] = ()
 ) -> Climate:
     """`observed` are stations beyond the scenario's own."""
-    model, section = model_of(scenario.model), scenario.model
-    turbines = map(
-        turbine_of, dict.fromkeys([scenario.turbine, *(s.turbine for s in scenario.sites)])
+    model, section = model_of(scenario), scenario.model
+    alpha: Alpha | None = (
+        _read_exponents(one_file(keys.alpha)) if isinstance(keys.alpha, str) else keys.alpha
     )
-    alpha = _read_exponents(one_file(keys.alpha)) if isinstance(keys.alpha, str) else keys.alpha
-    hubs = tuple(dict.fromkeys(turbine.hub_height for turbine in turbines if turbine))
-    asked = tuple(dict.fromkeys(scenario.heights or ()))
+    asked, hubs = _heights(scenario)
     heights = asked or getattr(model, "map_heights", hubs[:1] or (DEFAULT_HEIGHT,))
     stations = [*(_station(each, model.grid) for each in scenario.stations), *observed]
     given = replace(rose.as_given, shear="stability") if keys.shear == "stability" else rose
+    if not has_model(scenario):
+        alpha = _without_model(given, alpha, (*heights, *hubs))
     rose = carried(given, model, (*hubs, *heights)[0], alpha)
     place, *places = (
         (each.lon or 0, each.lat or 0, each.height or 0) for each in (rose.as_given, *stations)
@@ -119,6 +152,25 @@ def climate_of(
     return Climate(rose, alpha, spec, stations)
 
 
+def _without_model(rose: Rose, alpha: Alpha | None, heights: Sequence[float]) -> Alpha | None:
+    warn(
+        "no-model",
+        f"there is no model, so {rose.name} is taken to hold everywhere. Sites differ only in their"
+        " wakes and costs, and the wind that is lost near a coast does not show.",
+        "Add [model], if only a reanalysis or a raster of mean speed.",
+    )
+    if alpha is not None or rose.shear == "stability":
+        return alpha
+    if any(abs(height / (rose.height or height) - 1) > 0.005 for height in heights):
+        warn(
+            "assumed-shear",
+            f"{rose.name} is carried from {rose.height:g} m with an assumed shear exponent of"
+            f" {ASSUMED_ALPHA}.",
+            'Give rose.alpha, or for a buoy rose.shear = "stability".',
+        )
+    return ASSUMED_ALPHA
+
+
 @reused
 def _station(keys: StationSection, grid: Grid) -> Rose:
     reading = ReadOptions(**keys.model_dump(include={each.name for each in fields(ReadOptions)}))
@@ -136,13 +188,22 @@ def _station(keys: StationSection, grid: Grid) -> Rose:
 
 @reused
 def _rose(
-    source: Source | None, keys: RoseKeys, grid: Grid, fallback: RoseKeys | None = None
+    source: Source | None,
+    keys: RoseKeys,
+    grid: Grid,
+    fallback: RoseKeys | None = None,
+    anywhere: bool = False,
 ) -> Rose:
-    """`fallback` gives a place or a height that neither the `keys` nor the `source` do."""
+    """`fallback` gives a place or a height that neither the `keys` nor the `source` do.
+
+    A rose that holds `anywhere` is put in the middle of the grid.
+    """
 
     def settle(found: Series | Rose) -> dict[str, Any]:
         place: dict[str, Any] = {}
-        if keys.lon is None and keys.lat is None:
+        if anywhere:
+            place = {"lon": grid.plane.lon, "lat": grid.plane.lat}
+        elif keys.lon is None and keys.lat is None:
             if (
                 found.lon is not None
                 and found.lat is not None

@@ -17,7 +17,7 @@ from resourcemap.io.models.formats import open_model
 from resourcemap.io.paths import expand
 from resourcemap.io.stations.formats import read_wind
 from resourcemap.io.stations.wind_columns import ReadOptions
-from resourcemap.scenario.climates import climate_of, model_of, own_climate
+from resourcemap.scenario.climates import climate_of, has_model, model_of, own_climate
 from resourcemap.scenario.project import Project
 from resourcemap.scenario.resolver import project_of
 from resourcemap.scenario.schema import RoseKeys, Scenario
@@ -48,9 +48,9 @@ def resolve_with_evidence(
                 f"there are {len(observed)} --observed and {len(places)} --at. Give one --at for"
                 " each, as longitude, latitude and height."
             )
-        keys, model = scenario.rose, model_of(scenario.model)
+        keys, model = scenario.rose, model_of(scenario)
         rose = Rose.from_table([[1]], [0, 1], lon=keys.lon, lat=keys.lat, height=keys.height)
-        has_rose = None in (keys.lon, keys.lat, keys.height)
+        has_rose = None in (keys.lon, keys.lat, keys.height) or not has_model(scenario)
         if has_rose or observed or scenario.stations:
             try:
                 rose, has_rose = own_climate(scenario).rose.as_given, True

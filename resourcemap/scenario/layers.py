@@ -8,8 +8,9 @@ import shapely
 from resourcemap.core.diagnostics import InputError, caveat, note, warn, warn_unused
 from resourcemap.core.grid import Grid
 from resourcemap.core.reuse import reused
-from resourcemap.io.gis.rasters import class_shapes, is_raster, read_raster
+from resourcemap.io.gis.rasters import class_shapes, in_metres, is_raster, read_raster
 from resourcemap.io.gis.vectors import read_shapes
+from resourcemap.io.gis.world import world_land
 from resourcemap.io.paths import one_file
 from resourcemap.scenario.schema import (
     ConstraintsSection,
@@ -29,6 +30,8 @@ from resourcemap.templates.winds import Winds
 
 @reused
 def shapes_of(layer: Layer, grid: Grid) -> Shapes:
+    if layer.unit:
+        warn_unused(f"unit = {layer.unit!r}", f"{layer.file} is in the unit of its CRS")
     return read_shapes(one_file(layer.file), grid, layer.crs, layer.layer, layer.where)
 
 
@@ -72,6 +75,12 @@ def constraints_of(section: ConstraintsSection, model: Winds | Templates) -> Con
     land = coast if coast and coast.areas else None
     if land is None and model.land is not None and (model.land > 0.5).any():
         land = Shapes.of_land(grid, model.land)
+    if coast is None and model.land is None and (coast := world_land(grid)):
+        land = coast if _reaches(coast, grid) else None
+        note(
+            "the coast is GSHHG's, which is good to about 1 km, since the model has no land mask."
+            " constraints.coast gives your own."
+        )
     if section.shore_distance and not coast:
         if not land:
             raise InputError(
@@ -85,7 +94,10 @@ def constraints_of(section: ConstraintsSection, model: Winds | Templates) -> Con
     depth = None
     if section.depth:
         water = ~land.near(*grid.metres) if land else None
-        depth = as_depth(_raster(section.depth, grid), grid, water, section.depth_positive)
+        metres = in_metres(
+            _raster(section.depth, grid), one_file(section.depth.file), section.depth.unit
+        )
+        depth = as_depth(metres, grid, water, section.depth_positive)
     constraints = Constraints(
         grid, coast or land, land, depth, section.depth_range, section.shore_distance,
         [_allowed(layer, grid) for layer in section.within],

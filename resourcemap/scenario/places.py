@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, error_context, note, some, suggestion, warn
+from resourcemap.core.diagnostics import (
+    InputError,
+    error_context,
+    note,
+    some,
+    suggestion,
+    warn,
+    warn_if,
+)
 from resourcemap.core.grid import Grid, Plane
 from resourcemap.core.reuse import reused
 from resourcemap.io.gis.vectors import as_shapes, read_features
@@ -21,6 +29,9 @@ from resourcemap.scenario.schema import MOST_SITES, Layer, OffshorePoint, Search
 from resourcemap.siting.constraints import Constraints
 from resourcemap.siting.search import Placements, Search
 from resourcemap.siting.sites import LayoutPlan, Site
+
+COARSE = 10_000.0
+"""Metres. Cells larger than the sites are noted, and past this size warned of."""
 
 
 @reused
@@ -58,6 +69,17 @@ def sites_of(
                 f"the site {site.name} breaks a constraint, and is assessed all the same:"
                 f" {breaches}.",
             )
+    cell = max(constraints.grid.spacing)
+    if small := [
+        s.name for s in sites if s.kind != "points" and np.ptp(s.metres(), axis=1).max() < cell
+    ]:
+        warn_if(
+            cell > COARSE,
+            "coarse-grid",
+            f"the map's cells, of {cell / 1000:.2g} km, are larger than {some(small, 8)}. It"
+            " shows the"
+            " region's wind there, and nothing within a site.",
+        )
     return sites
 
 
@@ -65,7 +87,9 @@ def sites_of(
 def search_of(section: SearchSection | None, constraints: Constraints) -> Search | None:
     if section is None:
         return None
-    x, y = layout_of_layer(section.layout).metres()
+    layout = layout_of_layer(section.layout)
+    layout.check_gaps()
+    x, y = layout.metres()
     angles = _distinct(x, y, np.arange(0, 360 if len(x) > 1 else 1, section.angle_step))
     return Search(Placements(constraints.grid, x, y, angles, constraints), section.count)
 
@@ -92,7 +116,7 @@ def _point(
 
 
 def layout_of_layer(layer: Layer) -> Layout:
-    return read_layout(one_file(layer.file), layer.crs, layer.layer, layer.where)
+    return read_layout(one_file(layer.file), layer.crs, layer.layer, layer.where, layer.unit)
 
 
 @reused
@@ -124,6 +148,7 @@ def _site(section: SiteSection, points: dict[Any, tuple[float, float]], grid: Gr
     elif section.layout:
         layout = layout_of_layer(section.layout)
         check_unused(layout.table)
+        layout.check_gaps()
         site = Site(section.name, "layout", *layout.degrees(section.centre))
         what = f"{section.layout.file}: turbine"
     else:

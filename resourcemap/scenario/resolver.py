@@ -21,6 +21,7 @@ from resourcemap.scenario.idle_keys import warn_of_idle_keys
 from resourcemap.scenario.layers import constraints_of, costs_of, economics_of
 from resourcemap.scenario.neighbours import neighbours_of
 from resourcemap.scenario.places import points_of, search_of, sites_of
+from resourcemap.scenario.plausible import check_values
 from resourcemap.scenario.project import Climate, Project
 from resourcemap.scenario.schema import Scenario
 from resourcemap.siting.measures import MEASURES
@@ -41,6 +42,7 @@ def resolve(scenario: Scenario, rose: Source | None = None) -> Project:
 def project_of(scenario: Scenario, climate: Climate) -> Project:
     """Each part is `reused`, so a variant of a scenario opens only what it changes."""
     warn_of_idle_keys(scenario)
+    check_values(scenario)
     constraints = constraints_of(scenario.constraints, climate.spec.model)
     points = points_of(scenario.points, constraints)
     wakes, turbine = scenario.wakes, turbine_of(scenario.turbine)
@@ -49,6 +51,7 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
             "the wake loss is the mean of niayifar and turbopark, which bracket what large farms"
             " lose. wakes.models chooses others."
         )
+    sites = sites_of(scenario.sites, points, constraints)
     wants_tdi = (
         not scenario.economics or scenario.rank_by == "tdi" or scenario.costs.model_fields_set
     )
@@ -62,7 +65,7 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
         losses=_losses(scenario),
         constraints=constraints,
         points=points,
-        sites=sites_of(scenario.sites, points, constraints),
+        sites=sites,
         neighbours=neighbours_of(
             scenario.neighbours, turbine, constraints.grid, [s.name for s in scenario.sites]
         ),

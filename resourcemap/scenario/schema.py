@@ -127,6 +127,7 @@ class Layer(Keys):
     crs: Text | None = None
     layer: Text | None = None
     where: str | None = None
+    unit: str | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -153,10 +154,12 @@ class ModelSection(Keys):
     variables: dict[Literal["u", "v", "speed", "direction", "density"], str] = {}
     crs: Text | None = None
     level: Positive | None = None
+    unit: str | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        self.one_of("runs", "templates")
+        if self.model_fields_set:
+            self.one_of("runs", "templates")
         if self.runs == {}:
             raise ValueError("names no run")
         return self
@@ -164,7 +167,7 @@ class ModelSection(Keys):
     def opening(self) -> dict[str, Any]:
         """The options of `open_model`."""
         return self.model_dump(
-            include={"grid", "spin_up", "period", "box", "variables", "crs", "level"}
+            include={"grid", "spin_up", "period", "box", "variables", "crs", "level", "unit"}
         )
 
 
@@ -186,6 +189,7 @@ class RoseKeys(Keys):
     sheet: Text | None = None
     day_first: bool | None = None
     weibull_k: Positive | None = None
+    skip_bad_rows: bool = False
     shear: Literal["model", "stability"] = "model"
 
 
@@ -208,6 +212,7 @@ class StationSection(Keys):
     unit: str | None = None
     sheet: Text | None = None
     day_first: bool | None = None
+    skip_bad_rows: bool = False
 
 
 class OffshorePoint(Keys):
@@ -222,6 +227,7 @@ class TurbineSection(Keys):
     rated_power: Positive | None = None
     diameter: Positive | None = None
     hub_height: Positive | None = None
+    unit: str | None = None
 
     @model_validator(mode="after")
     def _one_curve(self) -> Self:
@@ -388,7 +394,7 @@ class Scenario(Keys):
     heights: Annotated[list[Positive], Listed, Field(min_length=1, max_length=20)] | None = None
     air_density: Annotated[Number, Field(ge=0.5, le=1.6)] | Literal["model"] = 1.225
     rank_by: Annotated[str, AfterValidator(_measure)] | None = None
-    model: ModelSection
+    model: ModelSection = ModelSection()
     rose: RoseSection = RoseSection()
     roses: list[OtherRose] = []
     stations: Annotated[list[StationSection], Field(max_length=100)] = []

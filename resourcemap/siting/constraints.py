@@ -10,6 +10,7 @@ import numpy as np
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, warn, warn_if
 from resourcemap.core.grid import Grid
+from resourcemap.core.ranges import check_range
 from resourcemap.siting.layers import Raster, Shapes
 
 _METRES_A_DEGREE = 110_500
@@ -177,6 +178,8 @@ def as_depth(raster: Raster, grid: Grid, water: Array | None, positive: str | No
             f" read as {'negative' if positive == 'up' else 'positive'} down.",
             "constraints.depth_positive overrides that.",
         )
+    deepest = float(np.abs(known).max())
+    check_range("depth", max(deepest, 1), f"{raster.name}: its greatest depth on the grid")
     if np.isnan(at_sea).mean() > 0.02:
         warn(
             "layer",

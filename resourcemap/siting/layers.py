@@ -130,6 +130,8 @@ class Raster:
     x: Array
     y: Array
     crs: CRS
+    unit: str = ""
+    """As the file states it."""
 
     @cached_property
     def _from_degrees(self) -> Transformer:

@@ -14,11 +14,14 @@ from resourcemap.core.compass import Array
 from resourcemap.core.compilation import compiled
 from resourcemap.core.diagnostics import InputError, require_type
 from resourcemap.core.grid import Window, bilinear
+from resourcemap.core.ranges import RANGES, check_range
 from resourcemap.templates.raising import model_height
 from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.templates import Templates
-from resourcemap.templates.vertical import IMPOSSIBLE, to_blend
+from resourcemap.templates.vertical import to_blend
 from resourcemap.templates.winds import Part, Winds, task, wind_at
+
+_PLAUSIBLE = RANGES["wind speed"].plausible[1]
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class _Sums:
     flow: Array
     """Of u and v at the sorting height, by (2, sector, cell)."""
     nearest: list[tuple[float, str]]
+    fastest: float = 0
+    """Of the winds that are not plausible."""
 
     @classmethod
     def empty(cls, plan: _Plan, cells: int, density: bool) -> Self:
@@ -184,6 +189,8 @@ def _read_model(
         u, v = (np.ascontiguousarray(w).reshape(*w.shape[:2], cells) for w in (slab.u, slab.v))
         if _wild(u.ravel()) or _wild(v.ravel()):
             block.require_finite(u, v)
+            for sums in totals:
+                sums.fastest = max(sums.fastest, float(np.hypot(u, v).max()))
         for plan, sums in zip(plans, totals, strict=True):
             found = wind_at(block, slab, blend, plan.rotation, plan.row, plan.column)
             direction = found[1][:, plan.sorting_level]
@@ -209,10 +216,10 @@ def _read_model(
 
 @compiled()
 def _wild(values: Array) -> int:
-    """How many are NaN or impossible, in one pass."""
+    """How many are NaN or not plausible, in one pass."""
     count = 0
     for index in range(len(values)):
-        count += not abs(values[index]) < IMPOSSIBLE
+        count += not abs(values[index]) < _PLAUSIBLE
     return count
 
 
@@ -260,6 +267,7 @@ def _add(left: list[_Sums], right: list[_Sums]) -> list[_Sums]:
             a.pointing + b.pointing,
             a.flow + b.flow,
             list(map(min, a.nearest, b.nearest)),
+            max(a.fastest, b.fastest),
         )
         for a, b in zip(left, right, strict=True)
     ]
@@ -270,6 +278,14 @@ def _finish(
 ) -> Templates:
     fields = sums.fields.reshape(*sums.fields.shape[:3], *winds.grid.shape)
     fields *= ratio(1, sums.steps, np.nan)[:, None, None, None]
+    check_range("wind speed", sums.fastest, f"{winds.files[0]} and the rest: the fastest wind")
+    if sums.steps.any():
+        mean = np.average(
+            fields[0, sums.steps > 0, 0].mean(axis=(1, 2)), weights=sums.steps[sums.steps > 0]
+        )
+        check_range(
+            "mean wind speed", mean, f"{winds.files[0]} and the rest: the mean at {heights[0]:g} m"
+        )
     pointing = np.angle(sums.pointing, deg=True)
     aim = pointing[:, heights.index(settings.sorting_height)]
     flow = sums.flow.reshape(2, -1, *winds.grid.shape)

@@ -123,7 +123,7 @@ def _sectors(resource: WindResource) -> None:
                 "Add runs from there.",
             )
     few = np.flatnonzero(needed & (t.steps > 0) & (t.steps < FEW_STEPS[t.scaling]))
-    if few.size:
+    if few.size and t.sectors > 1:
         counts = (f"{compass.name(t.directions[s])} has {t.steps[s]}" for s in few)
         warn(
             "few-steps",
@@ -164,7 +164,8 @@ def _land(resource: WindResource, from_land: float | None) -> None:
     if from_land is None and t.land is not None and (t.land > 0.5).any():
         x, y = (axis[t.land > 0.5] - bilinear(axis, *resource.place) for axis in t.grid.metres)
         from_land = max(np.hypot(x, y).min() - np.mean(t.grid.spacing) / 2, 0)
-    if from_land is not None and from_land < BESIDE_LAND:
+    level = t.sectors == 1 and not np.ptp(t.speed[0, 0])  # with no model, its place is not its own
+    if from_land is not None and from_land < BESIDE_LAND and not level:
         where = f"{from_land / 1000:.1f} km from land" if from_land else "on land"
         warn(
             "reference",

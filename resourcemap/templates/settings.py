@@ -64,6 +64,8 @@ class TemplateSettings:
 
     def fitted_to(self, winds: Winds, alpha: float | None) -> "TemplateSettings":
         """With turning, steady runs go by their own directions. Finding those reads one point."""
+        if winds.parts[0].any_direction:
+            return replace(self, sectors=1, tolerance=180, turning=False, scaling="linear")
         most = MOST_STEPS * len({part.run for part in winds.parts})
         if self.runs or not self.turning or len(winds.times) > most:
             return self

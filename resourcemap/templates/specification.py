@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from resourcemap.core.diagnostics import listening, progress
+from resourcemap.core.diagnostics import listening, progress, warn
 from resourcemap.templates.builder import build_many
 from resourcemap.templates.settings import TemplateSettings
 from resourcemap.templates.templates import Templates
@@ -39,7 +39,10 @@ def build(specs: Iterable[TemplateSpec]) -> dict[TemplateSpec, Templates]:
                 f"Reading {len(model.times):,} model steps from {files:,} file{'s' * (files > 1)}"
             )
             settings = [each.fitted_to(model, alpha) for each in settings]
-            with listening(quiet=True):  # it was all said as each case was resolved
+            with listening(quiet=True) as heard:
                 made = build_many(model, settings, density, alpha)
+            for each in heard.warnings:
+                if each.code == "implausible":  # the rest was said as each case was resolved
+                    warn(each.code, each.finding, each.advice)
         built |= zip(alike, made, strict=True)
     return built

@@ -92,7 +92,7 @@ def _shared(rose: Rose, station: Rose) -> tuple[Rose, Rose, float | None]:
         )
         return rose, station, None
     assert rose.series and station.series
-    own, other = concurrent(
+    own, theirs = concurrent(
         rose.series.rows(np.isfinite(rose.series.speed)), station.series, "rose"
     )
     own, days = replace(own, annual=False), float(own.weight.sum() / 86400)
@@ -101,6 +101,6 @@ def _shared(rose: Rose, station: Rose) -> tuple[Rose, Rose, float | None]:
             "shared-dates",
             f"{station.name} shares only {days:.2g} days with {rose.name}, too few to test a map.",
         )
-    aimed = np.where(np.isnan(own.direction), other.direction, own.direction)
-    measured = replace(own, speed=other.speed, direction=aimed, weather=None)
+    aimed = np.where(np.isnan(own.direction), theirs.direction, own.direction)
+    measured = replace(own, speed=theirs.speed, direction=aimed, weather=None)
     return rebinned(rose, own), rebinned(rose, measured), days

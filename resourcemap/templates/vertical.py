@@ -8,12 +8,13 @@ import numpy as np
 from resourcemap.core.compass import Array
 from resourcemap.core.compilation import compiled
 from resourcemap.core.diagnostics import InputError, note, warn
+from resourcemap.core.ranges import RANGES
 
 LOWEST, HIGHEST = 0.2, 2.0
 """How far the power law may reach, as multiples of the lowest level and of the highest."""
 WIDEST_STEP = 2.3
 """The ratio of two stored heights up to which the mean wind between them is good to 0.5 %."""
-IMPOSSIBLE = 500
+IMPOSSIBLE = RANGES["wind speed"].possible[1]
 """No wind is this fast, in m/s."""
 
 

@@ -15,6 +15,7 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError
 from resourcemap.core.grid import Grid, Window, bilinear, covering
+from resourcemap.core.ranges import check_range
 from resourcemap.templates.open_files import files_kept_open
 from resourcemap.templates.vertical import (
     IMPOSSIBLE,
@@ -48,6 +49,8 @@ class Part:
     has_density: bool = False
     direction: float | None = None
     """For a named run, the direction that it was named for."""
+    any_direction: bool = False
+    """Whether it is one pattern of speed for all directions."""
 
     def keeping(self, keep: Array | slice) -> "Part":
         return replace(self, times=self.times[keep], steps=self.steps[keep])
@@ -74,7 +77,8 @@ class Part:
                 step = int(bad.any(axis=1).argmax())
                 raise InputError(
                     f"{self.files[0]}: the winds at {self.times[step]} hold NaN, missing or "
-                    f"impossible values ({bad[step].sum()} of those read). The run may have blown "
+                    f"impossible values ({bad[step].sum()} of those read; no wind reaches"
+                    f" {IMPOSSIBLE:g} m/s). Check their unit. Or the run may have blown "
                     "up: leave out that file or time, or crop to the good part with model.box."
                 )
 
@@ -174,6 +178,7 @@ def series_at(
 
     found = dask.compute(*(task(read, block) for block in near.blocks(16)))
     speed, direction = (np.concatenate(values)[:, 0] for values in zip(*found, strict=True))
+    check_range("wind speed", float(speed.max()), f"{winds.files[0]}: the fastest wind there")
     return Series(winds.times, speed, direction, winds.files[0], height, lon, lat)
 
 

@@ -8,11 +8,13 @@ import numpy as np
 import shapely
 
 from resourcemap.climate.rose import Rose
-from resourcemap.core.diagnostics import InputError, listening, some
+from resourcemap.climate.series import Series
+from resourcemap.core.diagnostics import InputError, listening, note, some
 from resourcemap.io import netcdf
 from resourcemap.io.gis.rasters import describe_raster
 from resourcemap.io.gis.vectors import is_vector, read_geometries
 from resourcemap.io.masts.loggers import header_of
+from resourcemap.io.models.converted import is_named_for_speed
 from resourcemap.io.models.formats import is_model_file, open_model, scan
 from resourcemap.io.netcdf import ModelOptions
 from resourcemap.io.paths import expand, signature
@@ -24,13 +26,13 @@ from resourcemap.io.turbines.curves import read_turbine
 from resourcemap.io.turbines.layouts import read_layout
 from resourcemap.scenario.loader import load_scenario
 
-_COMPANIONS = re.compile(r".*(-head\.txt|\.(shx|dbf|prj|cpg|aux\.xml))", re.I)
+COMPANIONS = re.compile(r".*(-head\.txt|\.(shx|dbf|prj|cpg|aux\.xml))", re.I)
 
 
 def describe(arguments: Sequence[str], choices: ModelOptions) -> Iterator[str | InputError]:
     """A description of each file, or why it cannot be read. Model files that fit go together."""
     files = list(expand(arguments))
-    files = [path for path in files if not _COMPANIONS.fullmatch(path.name)] or files
+    files = [path for path in files if not COMPANIONS.fullmatch(path.name)] or files
     models = [path for path in files if _may_be_a_run(path)]
     if len(models) > 1:
         try:
@@ -46,7 +48,7 @@ def describe(arguments: Sequence[str], choices: ModelOptions) -> Iterator[str | 
             pass  # then one at a time
     for path in files:
         try:
-            yield _block(path, _first_that_reads(path, choices))
+            yield _block(path, described_file(path, choices))
         except InputError as error:
             yield error
 
@@ -62,13 +64,14 @@ def _block(name: object, lines: list[str]) -> str:
     return f"{name}: " + "\n  ".join(lines)
 
 
-def _first_that_reads(path: Path, choices: ModelOptions) -> list[str]:
+def described_file(path: Path, choices: ModelOptions) -> list[str]:
     """If no kind fits, the refusal is that of the likeliest."""
     kinds: list[Callable[[Path], list[str]]]
     if signature(path).startswith((b"II", b"MM")) and b"\0" in signature(path):
         kinds = [describe_raster]
+        kinds = [lambda path: _model([path], choices)] * is_named_for_speed(path) + kinds
     elif is_model_file(path):
-        kinds = [lambda path: _stored(path) or _model([path], choices), describe_raster]
+        kinds = [lambda path: _stored(path) or _model([path], choices), describe_raster, _wind]
     elif is_vector(path):
         kinds = [_vector, _wind]
     else:
@@ -84,7 +87,9 @@ def _first_that_reads(path: Path, choices: ModelOptions) -> list[str]:
 
 
 def _model(paths: list[Path], choices: ModelOptions) -> list[str]:
-    winds = open_model(paths, variables=choices.variables, crs=choices.crs, level=choices.level)
+    winds = open_model(
+        paths, variables=choices.variables, crs=choices.crs, level=choices.level, unit=choices.unit
+    )
     nests = sorted({found.nest for found in scan(paths, choices) if found.nest})
     levels, times = winds.parts[0].levels, winds.times
     extras = [
@@ -109,7 +114,7 @@ def _model(paths: list[Path], choices: ModelOptions) -> list[str]:
 
 
 def _stored(path: Path) -> list[str]:
-    if signature(path).startswith(b"GRIB"):
+    if not signature(path).startswith(netcdf.SIGNATURES):
         return []
     with netcdf.opened(path) as dataset:
         if not netcdf.attribute(dataset, "source").startswith("resourcemap"):
@@ -124,8 +129,20 @@ def _stored(path: Path) -> list[str]:
     return ["resourcemap templates", *(line.strip() for line in repr(t).splitlines()[1:])]
 
 
+def any_wind(path: Path) -> tuple[str, Series | Rose]:
+    """Of a file with several heights, the one nearest to 100 m."""
+    try:
+        return read_wind(path, ReadOptions())
+    except InputError as error:
+        if not (several := re.search(r"has the wind at ([\d., ]+) m\.", str(error))):
+            raise
+        note(f"it has the wind at {several[1]} m")
+        heights = map(float, several[1].split(","))
+        return read_wind(path, ReadOptions(height=min(heights, key=lambda h: abs(h - 100))))
+
+
 def _wind(path: Path) -> list[str]:
-    name, found = read_wind(path, ReadOptions())
+    name, found = any_wind(path)
     height = f"height: {found.height:g} m" if found.height else "height: not stated"
     if isinstance(found, Rose):
         return [
@@ -134,7 +151,13 @@ def _wind(path: Path) -> list[str]:
             height,
         ]
     valid = np.isfinite(found.speed)
-    span = "no times" if found.time is None else f"from {found.time[0]} to {found.time[-1]}"
+    span = (
+        "no times"
+        if found.time is None
+        else "weighted states"
+        if found.tallied
+        else f"from {found.time[0]} to {found.time[-1]}"
+    )
     mean = np.average(found.speed[valid], weights=found.weight[valid])
     return [
         f"a station record, {name}",

@@ -40,6 +40,7 @@ def check_mast(
     sectors: int = 12,
     shear_threshold: float = 4,
     day_first: bool | None = None,
+    skip_bad_rows: bool = False,
 ) -> MastStudy:
     """Test a mast's record, and work out its statistics.
 
@@ -61,6 +62,8 @@ def check_mast(
         The least speed that counts for shear, in m/s.
     day_first : bool, optional
         Whether 01/02 is in February.
+    skip_bad_rows : bool
+        Go on even where over 5 % of the rows cannot be read.
 
     Returns
     -------
@@ -79,12 +82,14 @@ def check_mast(
     reference = listed(reference, pd.DataFrame, "reference must be paths or DataFrames")
     named = [each for each in reference if not isinstance(each, pd.DataFrame)]
     inputs = list(expand([*files, *sensors, *named, *([log] if log else [])]))
-    reading = ReadOptions(reference_speed, reference_direction, day_first=day_first)
+    reading = ReadOptions(
+        reference_speed, reference_direction, day_first=day_first, skip_bad_rows=skip_bad_rows
+    )
     check_sectors(sectors)
     with listening() as remarks:
         declared, factors, place = read_sensors(sensors)
         progress("Reading the record")
-        record = replace(read_record(files, declared, reading.day_first), **place)
+        record = replace(read_record(files, declared, reading), **place)
         progress(f"Testing {len(record.time):,} records of {len(record.sensors)} sensors")
         flags = flag(
             record, factors, read_log(one_file(log), record, reading.day_first) if log else ()

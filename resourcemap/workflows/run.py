@@ -13,7 +13,7 @@ from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.ranking import find_sites, rank
 from resourcemap.siting.sites import Site
 from resourcemap.templates.specification import build
-from resourcemap.templates.stations import compare
+from resourcemap.templates.stations import compare, has_times
 from resourcemap.templates.templates import Templates
 from resourcemap.workflows.layouts import laid_out
 from resourcemap.workflows.maps import maps_of
@@ -66,7 +66,10 @@ def run_project(project: Project) -> Study:
         farms = (
             [s for s in findings.ranking.sites if s.monthly is not None] if findings.ranking else []
         )
-        tables = {s.site.name: own.power_table(s.site, s.suffered) for s in farms[:_MOST_SERIES]}
+        tables = {
+            s.site.name: own.power_table(s.site, s.suffered)
+            for s in farms[: _MOST_SERIES * has_times(own.resource.rose)]
+        }
         checks = [compare(own.resource, station) for station in project.climate.stations]
         return Study(remarks, project.source, maps, findings, alternatives, tables, checks)
 

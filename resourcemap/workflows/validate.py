@@ -143,7 +143,7 @@ def _against_station(
             with listening(quiet=True) as remarks:
                 modelled = series_at(winds, **place, alpha=climate.spec.alpha)
             pair = checks.concurrent(modelled, replace(station.series, name=station.name))
-            remarks.repeat()
+            remarks.release()
             result.stations.append(pair)
             row = {"station": station.name} | place | checks.agreement(*pair)
             result.rows.setdefault("stations", []).append(row)

@@ -13,7 +13,7 @@ from resourcemap.core.diagnostics import InputError, error_context, note, warn, 
 from resourcemap.farm.annual import farm_energy, shear_for
 from resourcemap.farm.energy import WakeSettings
 from resourcemap.farm.farm import Farm
-from resourcemap.farm.losses import delivered
+from resourcemap.farm.losses import check_losses, delivered
 from resourcemap.farm.spacing import check_neighbours
 from resourcemap.farm.turbine import Turbine
 from resourcemap.io.turbines.fleets import check_unused, turbines_in
@@ -33,8 +33,8 @@ def study_farm(
     alpha: float | None = None,
     neighbours: Sequence[tuple[Layout, Sequence[Turbine]]] = (),
 ) -> FarmStudy:
-    if not all(0 <= loss < 100 for loss in losses.values()):
-        raise InputError("each --loss is in per cent, from 0 to under 100, as in availability=3.")
+    check_losses(losses, "--loss ")
+    layout.check_gaps()
     if layout.in_degrees and abs(layout.y).max() > 66 > abs(layout.x).max():
         warn(
             "assumed-place",

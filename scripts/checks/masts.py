@@ -7,12 +7,13 @@ import numpy as np
 from checks import Rows
 from resourcemap.io.masts.metadata import read_log, read_task43
 from resourcemap.io.masts.records import read_record
+from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.mast.quality import Factors, Flag, flag
 
 
 def stopped_cup(data: Path) -> Rows:
     """St Mary's: records with the 39 m cup stopped while the ice-free one reads over 3 m/s."""
-    record = read_record(data / "masts" / "nrg-st-marys", {})
+    record = read_record(data / "masts" / "nrg-st-marys", {}, ReadOptions())
     stopped = (record.columns["CH1Avg"] <= 0.4) & (record.columns["CH2Avg"] > 3)
     flagged = flag(record, Factors())["CH1Avg"][stopped] > 0
     return [{"stopped": int(stopped.sum()), "percent_flagged": 100 * flagged.mean()}]
@@ -22,7 +23,7 @@ def icing(data: Path) -> Rows:
     """The BrightWind mast without its log: per cent of records flagged, shadow aside."""
     folder = data / "masts" / "brightwind"
     sensors, _ = read_task43(folder / "demo_data_iea43_wra_data_model.json")
-    record = read_record(folder / "demo_data.csv", sensors)
+    record = read_record(folder / "demo_data.csv", sensors, ReadOptions())
     log = read_log(folder / "demo_cleaning_file.csv", record, None)
     own = flag(record, Factors())
     iced = flag(record, Factors(), [period for period in log if period.reason == "Icing"])

@@ -133,7 +133,6 @@ def test_outside_the_range_of_the_defaults_there_is_a_warning(run):
         ({"capex": {"foundations": 9}}, "Did you mean foundation"),
         ({"fixed_charge_rate": 0.0676}, "fixed_charge_rate"),
         ({"landfall": [41, -71]}, "km from the grid"),
-        ({"port": None}, "no shore to measure from"),
     ],
 )
 def test_bad_economics(run, economics, cause):

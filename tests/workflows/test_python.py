@@ -94,8 +94,7 @@ def test_a_run_from_a_dict_with_a_rose_of_any_kind(keys):
     assert summer.points["wind_speed"][0] == pytest.approx(5 * 8**0.1)
     summer.write("out")
     assert said(read_summary(Path("out"))["notes"], "given in Python")
-    with pytest.raises(rm.InputError, match=r"rose\.files is missing"):
-        rm.run(keys)
+    assert said(rm.run(keys).warnings, "there is no rose")
 
 
 def test_a_sweep_is_a_table_and_says_what_failed(keys, write):

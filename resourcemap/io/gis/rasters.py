@@ -1,7 +1,9 @@
 """GeoTIFFs and GEBCO-style netCDF, read only where the grid is."""
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +13,22 @@ import shapely
 from pyproj import CRS
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, error_context, some, warn, warn_unused
+from resourcemap.core.diagnostics import InputError, error_context, note, some, warn, warn_unused
 from resourcemap.core.grid import Grid, Window, bilinear, covering, position_on
 from resourcemap.io import netcdf
 from resourcemap.io.gis.vectors import bounds_in, on_plane
 from resourcemap.io.models.cf_grid import layout_of, parse_crs
+from resourcemap.io.models.converted import TIFF
 from resourcemap.io.paths import signature
-from resourcemap.io.tables.units import length_factor
+from resourcemap.io.tables import units
 from resourcemap.siting.layers import Raster, Shapes
 
 MOST_CELLS = 200_000_000
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _USUAL = ("elevation", "z", "depth", "band1", "topo", "bathymetry", "deptho")
 
 
 def is_raster(path: Path) -> bool:
-    return signature(path).startswith((*_TIFF, *netcdf.SIGNATURES))
+    return signature(path).startswith((*TIFF, *netcdf.SIGNATURES))
 
 
 def read_raster(
@@ -36,9 +38,16 @@ def read_raster(
     if not is_raster(path):
         raise InputError(f"{path}: is no GeoTIFF or netCDF raster. Export it as one of those.")
 
+    turns: list[int] = []  # by which a raster's longitudes are shifted, for each part of it
+
     def window(x: Array, y: Array, own: CRS) -> Window:
         west, south, east, north = bounds_in(own, grid, margin + max(grid.spacing))
         turn = 360 * round(((x[0] + x[-1]) - (west + east)) / 720) if own.is_geographic else 0
+        if not turns:
+            round_the_world = own.is_geographic and x[-1] - x[0] > 350
+            others = (t for t in (turn - 360, turn + 360) if x[0] <= east + t and west + t <= x[-1])
+            turns.extend([turn, *(others if round_the_world else ())])
+        turn = turns[len(parts)]
         rows, columns = (
             position_on(y, np.array([south, north])),
             position_on(x, np.array([west, east]) + turn),
@@ -61,12 +70,34 @@ def read_raster(
             )
         return found
 
+    is_tiff, parts = signature(path).startswith(TIFF), list[Raster]()
+    if layer and is_tiff:
+        warn_unused(f"layer = {layer!r}", f"{path} is a GeoTIFF, whose first band is read")
     with error_context(path):
-        if signature(path).startswith(_TIFF):
-            if layer:
-                warn_unused(f"layer = {layer!r}", f"{path} is a GeoTIFF, whose first band is read")
-            return _geotiff(path, crs, window)
-        return _netcdf(path, crs, layer, window)
+        while len(parts) < max(len(turns), 1):
+            parts.append(
+                _geotiff(path, crs, window) if is_tiff else _netcdf(path, crs, layer, window)
+            )
+    if len(parts) == 1:
+        return parts[0]
+    x = np.concatenate([part.x - turn for part, turn in zip(parts, turns, strict=True)])
+    x, order = np.unique(x.round(7), return_index=True)
+    return replace(parts[0], x=x, values=np.hstack([part.values for part in parts])[:, order])
+
+
+def in_metres(raster: Raster, path: Path, given: str | None) -> Raster:
+    """A raster of lengths. `given` is the user's word on its unit."""
+    if re.search(r"(?<![a-z])tid(?![a-z])", path.stem, re.I) and not given:
+        raise InputError(
+            f"{path}: is named like GEBCO's TID grid, which holds codes for the source of each"
+            ' depth. Give the grid of elevation; or if it is that, add unit = "m" to the layer.'
+        )
+    mend = 'give the layer as { file = "...", unit = "m" }'
+    if not (stated := given or raster.unit):
+        note(f"{path.name} names no unit, and is read as metres.")
+        return raster
+    metres = units.require(stated, "length", f"{path}: its map", mend)(raster.values)
+    return replace(raster, values=metres)
 
 
 def _geotiff(path: Path, crs: str | None, window: Callable[[Array, Array, CRS], Window]) -> Raster:
@@ -97,15 +128,17 @@ def _geotiff(path: Path, crs: str | None, window: Callable[[Array, Array, CRS], 
                 else (file.height - rows.stop, file.height - rows.start)
             )
             data = file.read(1, window=(stored, (columns.start, columns.stop)), masked=True)
-            values = (data.astype(np.float32).filled(np.nan) * file.scales[0] + file.offsets[0]) * (
-                length_factor(file.units[0] or "") or 1
-            )
+            values = data.astype(np.float32).filled(np.nan) * file.scales[0] + file.offsets[0]
+            heights = [axis.unit_name for axis in own.axis_info if axis.direction in ("up", "down")]
+            unit = file.units[0] or file.tags(1).get("units") or next(iter(heights), "")
     except rasterio.errors.RasterioError as error:
         raise InputError(
             f"cannot be read as a GeoTIFF ({error}). It may be cut off: copy it again."
         ) from None
     values[(np.abs(values) > 32000) | (values == -9999)] = np.nan  # marks for no data, undeclared
-    return Raster(path.name, values if at.e > 0 else values[::-1], x[columns], y[rows], own)
+    return Raster(
+        path.name, values if at.e > 0 else values[::-1], x[columns], y[rows], own.to_2d(), unit
+    )
 
 
 def _netcdf(
@@ -128,8 +161,8 @@ def _netcdf(
             raise InputError("is on a curved grid. Resample it to plain longitude and latitude.")
         rows, columns = window(layout.x, layout.y, layout.crs)
         values = layout.read(dataset[names[0]], {}, (rows, columns))
-        factor = length_factor(netcdf.attribute(dataset[names[0]], "units")) or 1
-    return Raster(path.name, values * factor, layout.x[columns], layout.y[rows], layout.crs)
+        unit = netcdf.attribute(dataset[names[0]], "units")
+    return Raster(path.name, values, layout.x[columns], layout.y[rows], layout.crs, unit)
 
 
 def class_shapes(raster: Raster, classes: Sequence[int], grid: Grid) -> Shapes:
@@ -171,7 +204,7 @@ def describe_raster(path: Path) -> list[str]:
 
     lines: list[str] = []
     with error_context(path):
-        if signature(path).startswith(_TIFF):
+        if signature(path).startswith(TIFF):
             _geotiff(path, None, corner)
         elif _is_surface(path):
             _netcdf(path, None, None, corner)

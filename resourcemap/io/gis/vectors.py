@@ -1,5 +1,6 @@
-"""GeoJSON, shapefiles and GeoPackages, in any CRS, as shapes on the grid's plane."""
+"""GeoJSON, shapefiles, GeoPackages and KML, in any CRS, as shapes on the grid's plane."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -13,10 +14,11 @@ from pyproj import CRS, Transformer
 from resourcemap.core.compass import Array, difference
 from resourcemap.core.diagnostics import InputError, error_context, some, warn
 from resourcemap.core.grid import WGS84, Grid, transform
+from resourcemap.io.archives import ZIP, members
 from resourcemap.io.models.cf_grid import parse_crs
 from resourcemap.io.paths import signature
 from resourcemap.io.tables.table import Table
-from resourcemap.io.tables.text import read_text
+from resourcemap.io.tables.text import MOST_DOCUMENT_BYTES, read_text
 from resourcemap.siting.layers import Shapes
 
 MARGIN = 200_000.0
@@ -27,10 +29,41 @@ _BINARY = (b"\x00\x00\x27\x0a", b"SQLite format 3")
 def is_vector(path: Path) -> bool:
     start = signature(path, 200)
     if start.startswith(b"PK\x03\x04"):
-        return path.suffix.lower() == ".zip"
+        return any(
+            each.suffix.lower() in (".shp", ".gpkg", ".geojson", ".kml") for each in members(path)
+        )
+    if _is_kml(path):
+        return True
     return start.startswith(_BINARY) or start.translate(
         None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
     ).startswith(b"{")
+
+
+def _is_kml(path: Path) -> bool:
+    return bool(re.search(rb"<(\w+:)?kml\b", signature(path, 2000).replace(b"\0", b"")))
+
+
+def _kml_text(path: Path) -> bytes | None:
+    """Of a KML or KMZ file. Given as text alone, it can lead GDAL to no other file or address."""
+    if signature(path).startswith(ZIP):
+        inside = [each for each in members(path) if each.suffix.lower() == ".kml"]
+        if not inside:
+            return None
+        path = min(inside, key=lambda each: each.name != "doc.kml")
+    elif not _is_kml(path):
+        return None
+    text = read_text(path, 8 * MOST_DOCUMENT_BYTES, long_lines=True)
+    if "<!ENTITY" in text:
+        raise InputError(
+            f"{path}: declares XML entities, which KML never needs. Remove its DOCTYPE."
+        )
+    if "NetworkLink>" in text:
+        warn(
+            "layer",
+            f"{path}: links to other files, which are not read.",
+            "Save their places in it.",
+        )
+    return re.sub(r"^\s*<\?xml.*?\?>", "", text).encode()
 
 
 def read_geometries(
@@ -46,30 +79,33 @@ def read_features(
     """The same, with a row of attributes for each."""
     if not is_vector(path):
         raise InputError(
-            f"{path}: is no GeoJSON, shapefile (.shp) or GeoPackage. Export the layer as one of"
+            f"{path}: is no GeoJSON, shapefile (.shp), GeoPackage or KML. Export the layer as one"
+            " of"
             " those."
         )
-    source: Path | bytes = path.absolute()
-    if not signature(path).startswith((*_BINARY, b"PK")):
+    source: Path | bytes = (kml := _kml_text(path)) or path.absolute()
+    if not kml and not signature(path).startswith((*_BINARY, b"PK")):
         source = read_text(path, long_lines=True).encode()
     try:
         with warnings.catch_warnings(action="ignore"):
             layers = [name for name, kind in pyogrio.list_layers(source) if kind]
-            if layer is None and len(layers) > 1:
+            if layer is None and len(layers) > 1 and not kml:
                 raise InputError(
                     f"{path}: has several layers ({some(layers, 12)}). Choose one, as in {{ file ="
                     f' "...", layer = "{layers[0]}" }}.'
                 )
-            meta, _, wkb, fields = pyogrio.raw.read(
-                source,
-                layer=layer or (layers[0] if layers and isinstance(source, Path) else None),
-                where=where,
-                force_2d=True,
-                datetime_as_string=True,
-            )
-        geometries = shapely.from_wkb(
-            np.array([] if wkb is None else wkb, object), on_invalid="fix"
-        )
+            # A KML file's folders are its layers, and all count unless one is chosen.
+            first = layers[0] if layers and isinstance(source, Path) else None
+            chosen = [layer] if layer else range(len(layers)) if kml else [first]
+            found = [
+                pyogrio.raw.read(
+                    source, where=where, force_2d=True, datetime_as_string=True,
+                    layer=each,
+                )
+                for each in chosen
+            ]  # fmt: skip
+        wkb = [shape for _, _, own, _ in found for shape in (() if own is None else own)]
+        geometries = shapely.from_wkb(np.array(wkb, object), on_invalid="fix")
     except InputError:
         raise
     except (DataSourceError, DataLayerError, ValueError, shapely.errors.GEOSException) as error:
@@ -78,13 +114,19 @@ def read_features(
             "shapefile needs its .shx and .prj beside it."
         ) from None
     present = ~shapely.is_missing(geometries) & ~shapely.is_empty(geometries)
-    geometries, names = geometries[present], [str(name) for name in meta["fields"]]
-    frame = pd.DataFrame(dict(enumerate(fields)), range(len(present)))
-    table = Table(path, names, frame, np.arange(len(present)) + 1, units=[""] * len(names))
+    geometries = geometries[present]
     if not len(geometries):
         raise InputError(
             f"{path}: holds no geometry{f' where {where}' if where else ''}. Check the layer."
         )
+    frame = pd.concat(
+        pd.DataFrame(dict(zip(meta["fields"], fields, strict=True)), range(len(own)))
+        for meta, _, own, fields in found
+        if own is not None and len(own)
+    )
+    meta, names = found[0][0], [str(name) for name in frame]
+    frame = frame.set_axis(range(len(names)), axis=1).reset_index(drop=True)
+    table = Table(path, names, frame, np.arange(len(present)) + 1, units=[""] * len(names))
     with error_context(path):
         own = parse_crs(crs or meta["crs"]) if crs or meta["crs"] else None
     west, south, east, north = shapely.total_bounds(geometries)

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 
 from resourcemap.core import compass
 from resourcemap.io.stations.wind_columns import DIRECTION_NAMES, SPEED_NAMES, height_in, measuring
-from resourcemap.io.tables import cells
 from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.times import time_columns
-from resourcemap.io.tables.units import speed_factor
+from resourcemap.io.tables.units import parse, speed_factor
 from resourcemap.mast.record import Kind, Sensor
 
 _TEMPERATURE = (
@@ -102,7 +101,7 @@ def _channels(table: Table) -> dict[int, dict[str, str]]:
 
 def _kind(block: dict[str, str]) -> Kind | None:
     unit = block.get("units", "").lower()
-    if re.fullmatch(r"(deg\w* ?|°)?[cf]", unit):
+    if parse(unit, "temperature"):
         return "temperature"
     if speed_factor(unit):
         return None if "vert" in block.get("description", "").lower() else "speed"
@@ -207,10 +206,6 @@ def _windographer(table: Table) -> Header:
     )
     header = Header("Windographer", by_names(table))
     return replace(header, lon=lon, lat=lat) if lon or lat else header
-
-
-def is_fahrenheit(unit: str | None) -> bool:
-    return bool(re.search(r"(^| )(deg\w* ?)?f$|fahrenheit", cells.plain(unit or "")))
 
 
 _LOGGERS: tuple[tuple[str, Callable[[Table], Header]], ...] = (

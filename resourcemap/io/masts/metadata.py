@@ -69,7 +69,7 @@ def _point(path: Path, point: dict[str, Any]) -> Declared:
     if any(mount.get("orientation_reference_id") == "magnetic_north" for mount in mounts):
         note(f"{path}: boom angles from magnetic north are used as they stand.")
     shadowed = booms and mounts[-1].get("mounting_type_id") != "top"
-    declared = {}
+    declared: Declared = {}
     for config in point.get("logger_measurement_config") or [{}]:
         columns = {
             c["statistic_type_id"]: c["column_name"]
@@ -90,7 +90,10 @@ def _point(path: Path, point: dict[str, Any]) -> Declared:
                 else None
             ),
         }
-        if mean := columns.get("avg", None if columns else point["name"]):
+        listed = config.get("column_name", [])
+        for each in (c for c in listed if c.get("is_ignored") and c["statistic_type_id"] == "avg"):
+            declared.setdefault(each["column_name"], {"ignored": True})
+        if mean := columns.get("avg", None if listed else point["name"]):
             declared[mean] = {key: value for key, value in fields.items() if value is not None}
     return declared
 

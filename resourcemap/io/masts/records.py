@@ -1,5 +1,6 @@
 """Logger files as a mast's record, or as one series for a rose."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,13 +9,16 @@ import numpy as np
 from resourcemap.climate.series import Series
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some, warn, warn_if
-from resourcemap.io.masts.loggers import header_of, is_fahrenheit
+from resourcemap.core.ranges import RANGES
+from resourcemap.io.masts.loggers import header_of
 from resourcemap.io.masts.metadata import Declared
 from resourcemap.io.paths import Paths, expand
 from resourcemap.io.stations.wind_columns import ReadOptions, table_series
-from resourcemap.io.tables.table import Table, read_table, report_skipped
-from resourcemap.io.tables.times import read_times
-from resourcemap.io.tables.units import speed_factor
+from resourcemap.io.tables import units
+from resourcemap.io.tables.skipping import account_for
+from resourcemap.io.tables.table import Table, read_table
+from resourcemap.io.tables.times import read_times, time_columns
+from resourcemap.io.tables.units import Unit
 from resourcemap.mast.quality import Flag
 from resourcemap.mast.record import Record, Sensor
 
@@ -22,6 +26,7 @@ MOST_STEPS = 10_000_000
 # What RERL's files put in place of a value that failed a test. Lower values mean no data.
 _CODES = {-988: Flag.COMPARE, -989: Flag.RANGE, -991: Flag.ICING}
 _NO_DATA = -900
+_UNIT_MEND = "give it in a file for --sensors"
 
 
 def logger_series(table: Table, reading: ReadOptions) -> tuple[str, Series] | None:
@@ -50,12 +55,14 @@ def logger_series(table: Table, reading: ReadOptions) -> tuple[str, Series] | No
         speed_column=cups[0].column,
         direction_column=reading.direction_column or vane.column,
     )
-    series = table_series(table, chosen, header.month_first, speed_factor(cups[0].unit or ""))
+    series = table_series(
+        table, chosen, header.month_first, units.in_text(cups[0].unit or "", "speed")
+    )
     series.speed[series.speed < _NO_DATA / 4] = np.nan
     return header.format, replace(series, height=cups[0].height, lon=header.lon, lat=header.lat)
 
 
-def read_record(files: Paths, declared: Declared, day_first: bool | None = None) -> Record:
+def read_record(files: Paths, declared: Declared, reading: ReadOptions) -> Record:
     """Logger files joined. `declared` sensors correct the header's, or add to them."""
     paths = list(expand(files))
     tables = [read_table(path) for path in paths]
@@ -65,7 +72,11 @@ def read_record(files: Paths, declared: Declared, day_first: bool | None = None)
         for header, table in zip(headers, tables, strict=True)
     ]
     sensors = _common(paths, own)
-    if absent := [column for column in declared if column not in {s.column for s in sensors}]:
+    if absent := [
+        column
+        for column in declared
+        if column not in {s.column for s in sensors} and not declared[column].get("ignored")
+    ]:
         warn(
             "sensors",
             f"{paths[0]}: has no column {some(absent)}, which the sensors file names. {tables[0]}",
@@ -79,13 +90,12 @@ def read_record(files: Paths, declared: Declared, day_first: bool | None = None)
         )
     times, parts = [], []
     for table, header, present in zip(tables, headers, own, strict=True):
-        time = read_times(table, day_first, False if header.month_first else None)
+        time = read_times(table, reading.day_first, False if header.month_first else None)
         if time is None:
             raise InputError(f"{table.path}: has no column of times. {table} Add one.")
-        report_skipped(table.path, table.skipped, "not having the header's columns")
-        report_skipped(
-            table.path, table.lines[np.isnat(time)].tolist(), "a time that cannot be read"
-        )
+        untimed = table.faults(np.isnat(time), time_columns(table), "a time that cannot be read")
+        rows = len(time) + len(table.skipped)
+        account_for(table.path, rows, reading.skip_bad_rows, table.misfits(), untimed)
         times.append(time[~np.isnat(time)])
         parts.append(_columns(table.keeping(~np.isnat(time)), present))
     name = paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more"
@@ -108,6 +118,8 @@ def read_record(files: Paths, declared: Declared, day_first: bool | None = None)
     }
     for values in columns.values():
         values[values < _NO_DATA] = np.nan
+    for sensor in sensors:
+        _check_level(name, sensor, columns[sensor.column])
     return Record(name, clock, columns, tuple(sensors), marked, headers[0].lon, headers[0].lat)
 
 
@@ -115,6 +127,10 @@ def _merged(found: list[Sensor], declared: Declared, table: Table) -> list[Senso
     sensors = {sensor.column: sensor for sensor in found}
     for column in (name for name in declared if name in table.names):
         said = declared[column]
+        if said.get("ignored"):
+            note(f"{column} is marked as ignored, and is left out.")
+            sensors.pop(column, None)
+            continue
         if column not in sensors and "kind" not in said:
             raise InputError(
                 f"{table.path}: does not say what {column} measures. Give it a kind, such as kind ="
@@ -124,8 +140,8 @@ def _merged(found: list[Sensor], declared: Declared, table: Table) -> list[Senso
         sensors[column] = replace(
             sensors.get(column) or Sensor(column, said["kind"], unit=unit), **said
         )
-        if "unit" in said and sensors[column].kind == "speed":
-            ReadOptions(unit=said["unit"]).factor()
+        if "unit" in said:
+            units.require(said["unit"], sensors[column].kind, f"the sensor {column}", _UNIT_MEND)
     if guessed := [
         s.column
         for s in found
@@ -167,21 +183,38 @@ def _columns(table: Table, sensors: list[Sensor]) -> dict[str, Array]:
                 )
             values[np.isin(values, (9999, 7999, 6999))] = np.nan
             converted = values
-            if sensor.kind == "speed":
-                if not speed_factor(sensor.unit or ""):
-                    note(
-                        "speeds that name no unit are read as m/s. A file given with --sensors can"
-                        " say otherwise."
-                    )
-                converted = values * (speed_factor(sensor.unit or "") or 1)
-            elif (
-                sensor.kind == "temperature"
-                and name == sensor.column
-                and is_fahrenheit(sensor.unit)
-            ):
-                converted = (values - 32) / 1.8
+            if unit := _unit(table, sensor):
+                converted = unit(values) if name == sensor.column else values * unit.scale
+            elif sensor.kind == "speed":
+                note(
+                    "speeds that name no unit are read as m/s. A file given with --sensors can say"
+                    " otherwise."
+                )
             columns[name] = np.where(values < _NO_DATA, values, converted)
     return columns
+
+
+def _unit(table: Table, sensor: Sensor) -> Unit | None:
+    text, place = sensor.unit or "", f"{table.path}: the sensor {sensor.column}"
+    if text != table.label(column := table.named(sensor.column)):
+        return units.parse(text, sensor.kind) or units.in_text(text, sensor.kind)
+    # Campbell's third line says how each value was worked out.
+    under = re.sub(r"(?i)\b(avg|smp|wvc|std|max|min)\b", "", table.units[column])
+    return units.of_heading(table.names[column], under, sensor.kind, place, _UNIT_MEND)
+
+
+def _check_level(name: str, sensor: Sensor, values: Array) -> None:
+    """A dead sensor is for the quality tests. This is for one in another unit."""
+    quantity = "mean wind speed" if sensor.kind == "speed" else "air temperature"
+    if sensor.kind == "direction" or np.isfinite(values).sum() < 24:
+        return
+    if (median := np.nanmedian(values)) > RANGES[quantity].plausible[1]:
+        warn(
+            "implausible",
+            f"{name}: {sensor.column} is usually {median:.0f} {RANGES[quantity].unit}, which"
+            " is not plausible.",
+            f"Check its unit, and {_UNIT_MEND}.",
+        )
 
 
 def _on_clock(name: str, time: Array, raw: dict[str, Array]) -> tuple[Array, dict[str, Array]]:

@@ -1,7 +1,7 @@
 """CF and near-CF netCDF: components, or speed and direction, on heights, in one file or several."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,11 +12,13 @@ from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, some, warn, warn_if
 from resourcemap.core.grid import Window
 from resourcemap.io import netcdf
+from resourcemap.io.archives import archive_of
 from resourcemap.io.models.cf_variables import Field, fields_of
 from resourcemap.io.netcdf import Dataset, Found, ModelOptions, Surface
 from resourcemap.templates.vertical import Slab, needed
 from resourcemap.templates.winds import Part
 
+MEAN_SPEED = "a raster of mean speed"
 _LAND = ("land_binary_mask", "land_area_fraction", "lsm", "landmask", "land_mask", "land", "frland")
 _TERRAIN = ("surface_altitude", "orog", "hgt", "terrain", "topography")
 
@@ -63,7 +65,8 @@ def scan(paths: Sequence[Path], choices: ModelOptions) -> list[Found]:
             refusals[0] if refusals else f"{paths[0]}: holds no wind. Add the wind files."
         )
     if windless:
-        warn(
+        warn_if(
+            not all(isinstance(each, Path) and archive_of(each) for each in windless),
             "model-files",
             f"no usable wind is in {some(windless)}, which is left out. {some(refusals, 1)}",
         )
@@ -126,9 +129,10 @@ def _found(fields: list[Field], grid_key: str) -> Found:
         has_density=density is not None,
     )
     with netcdf.opened(first.path) as dataset:
-        caveat = netcdf.attribute(dataset, "caveat")
+        caveat, kind = (netcdf.attribute(dataset, key) for key in ("caveat", "converted_from"))
+    part = replace(part, any_direction=kind == MEAN_SPEED)
     return Found(
-        part, "CF netCDF", grid_key, partial(_surface, first, along_grid[0]), caveat=caveat
+        part, kind or "CF netCDF", grid_key, partial(_surface, first, along_grid[0]), caveat=caveat
     )
 
 

@@ -14,7 +14,7 @@ from resourcemap.core.diagnostics import InputError, error_context, warn_unused
 from resourcemap.core.grid import WGS84, Grid, Window
 from resourcemap.io import netcdf
 from resourcemap.io.netcdf import Dataset, Variable, attribute, components, values
-from resourcemap.io.tables.units import length_factor
+from resourcemap.io.tables import units
 
 _NAMES = {
     "longitude": (r"x?lon(g|gitude)?(_\d)?|nav_lon|glon", r"degrees?_?e(ast)?"),
@@ -112,11 +112,14 @@ def layout_of(path: Path, dataset: Dataset, variable: Variable, crs_text: str | 
 
 
 def _degrees(dataset: Dataset, variable: Variable, which: str) -> Variable | None:
-    names, units = _NAMES[which]
+    names, spelling = _NAMES[which]
     for other in dataset.variables.values():
-        named = re.fullmatch(names, other.name, re.I) or attribute(other, "standard_name") == which
+        standard = attribute(other, "standard_name")
+        if re.match("grid_l|projection_", standard):  # whatever it is called
+            continue
+        named = re.fullmatch(names, other.name, re.I) or standard == which
         fits = other.ndim and set(other.dimensions) <= set(variable.dimensions)
-        if fits and (named or re.fullmatch(units, attribute(other, "units"), re.I)):
+        if fits and (named or re.fullmatch(spelling, attribute(other, "units"), re.I)):
             return other
     return None
 
@@ -149,7 +152,12 @@ def _from_axes(path: Path, x: Variable, y: Variable, crs: CRS) -> Layout:
     axes = [values(axis, dtype=float) for axis in (x, y)]
     if crs.is_projected:
         unit = crs.axis_info[0].unit_conversion_factor
-        factors = [(length_factor(attribute(a, "units")) or unit) / unit for a in (x, y)]
+        factors = [
+            units.require(stated, "length", f"{path}: {a.name}", "correct its units").scale / unit
+            if (stated := attribute(a, "units"))
+            else 1
+            for a in (x, y)
+        ]
         axes = [axis * factor for axis, factor in zip(axes, factors, strict=True)]
     else:
         axes[0] = _unbroken(axes[0])

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, note, some, suggestion, warn_unused
+from resourcemap.core.diagnostics import InputError, note, some, suggestion, warn, warn_unused
 from resourcemap.io import netcdf
 from resourcemap.io.models.cf_grid import Layout, layout_of
 from resourcemap.io.netcdf import Dataset, ModelOptions, Variable, attribute
-from resourcemap.io.tables.units import SPEED_UNITS, length_factor, speed_factor
+from resourcemap.io.tables import units
+from resourcemap.io.tables.units import Unit
 
 _TAIL = r"(_?\d+ ?m?(_?above_?ground)?|_height_above_ground)?"
-# For each role: the start of its standard name, and its usual variable names.
+# For each role: its standard name, and its usual variable names.
 ROLES = {
     "u": (
         r"(grid_)?eastward_wind|x_wind",
@@ -24,13 +25,25 @@ ROLES = {
         r"(grid_)?northward_wind|y_wind",
         rf"\d*(v|va|vas|v_?wi?nd|wind_?v|vgrd|y_wind|v.component_of_wind){_TAIL}",
     ),
-    "speed": (r"wind_speed$", rf"(ws|wspd|wspeed|(wind_?)?speed|si|sfcwind){_TAIL}"),
+    "speed": (r"wind_speed", rf"(ws|wspd|wspeed|(wind_?)?speed|si|sfcwind){_TAIL}"),
     "direction": (
         r"wind_(from|to)_direction",
         rf"(wd|wdir|(wind_?)?dir(ection)?(_from_which_blowing)?){_TAIL}",
     ),
     "density": (r"air_density", r"rho|air_?density"),
 }
+
+
+_LOOSE = r"wind_dir\w*|[uv]_\w*wind\w*|\w*wind_(at_|component|speed_at)\w*|air_?density\w*"
+"""What files give as a standard name, and is none."""
+_KINDS = {
+    "u": "speed",
+    "v": "speed",
+    "speed": "speed",
+    "direction": "direction",
+    "density": "density",
+}
+_DAY = np.timedelta64(86400, "s")
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ def fields_of(path: Path, dataset: Dataset, choices: ModelOptions) -> tuple[list
     fields, refusals = [], []
     layouts: dict[tuple[str, ...], Layout] = {}
     for variable in dataset.variables.values():
-        role = _role(variable, choices)
+        role = role_of(variable, choices)
         if role is None or variable.ndim < 2:
             continue
         try:
@@ -79,21 +92,25 @@ def fields_of(path: Path, dataset: Dataset, choices: ModelOptions) -> tuple[list
     return fields, refusals
 
 
-def _role(variable: Variable, choices: ModelOptions) -> str | None:
+def role_of(variable: Variable, choices: ModelOptions) -> str | None:
     for role, name in choices.variables.items():
         if role not in ROLES:
             raise InputError(f"variables has no part called {role}. {suggestion(role, ROLES)}")
         if name == variable.name:
             return role
-    for role, (standard, usual) in ROLES.items():
+    own, methods = attribute(variable, "standard_name"), attribute(variable, "cell_methods")
+    # A modifier, as in "eastward_wind standard_error", makes it another quantity. So does a method.
+    other = re.search(r": *(max|min|var|standard_dev|range|sum)", methods) or re.search(
+        r"gust|neutral|current|wave|\bmax|error|deviation", attribute(variable, "long_name"), re.I
+    )
+    is_standard = re.fullmatch(r"[a-z]+(_[a-z]+)+( \w+)?", own) and not re.fullmatch(_LOOSE, own)
+    for role, (standard, usual) in () if other else ROLES.items():
         if role in choices.variables or (
             role != "density" and set(choices.variables) - {"density"}
         ):
             continue
-        if re.search("gust|neutral|current|wave", attribute(variable, "long_name"), re.I):
-            continue
-        if re.match(standard, attribute(variable, "standard_name")) or re.fullmatch(
-            usual, variable.name, re.I
+        if re.fullmatch(standard, own) or (
+            not is_standard and re.fullmatch(usual, variable.name, re.I)
         ):
             return role
     return None
@@ -108,43 +125,94 @@ def _field(
     choices: ModelOptions,
 ) -> Field:
     others = [d for d in variable.dimensions if d not in (*layout.dimensions, "expver")]
-    time_dimension, times = _times(path, dataset, variable, others)
+    time_dimension, times = times_of(path, dataset, variable, others)
+    others = [d for d in others if d != time_dimension]
     level_dimension, levels, above_sea = "", np.empty(0), False
-    for dimension in (d for d in others if d != time_dimension):
-        axis = dataset.variables.get(dimension)
-        factor = _height_factor(path, variable, dimension, axis)
-        if factor and axis is not None:
-            level_dimension, levels = dimension, netcdf.values(axis, dtype=float) * factor
-            above_sea = bool(
-                re.match("altitude|height_above_(mean_)?sea", attribute(axis, "standard_name"))
+    if role != "density" or others:
+        level_dimension, levels, above_sea = levels_of(path, dataset, variable, others, choices)
+    if role != "density":
+        _check_steps(path, variable, role, times)
+    kinds = {"grid": r"[xy]_wind|grid_", "earth": r"(east|north)ward"}
+    said = (attribute(variable, "standard_name"), variable.name, attribute(variable, "long_name"))
+    along = next(
+        (k for text in said for k, p in kinds.items() if re.match(p, text, re.I)), "unsaid"
+    )
+    # GRIB's own flag comes first: its converters call every u eastward.
+    along = {"1": "grid", "0": "earth"}.get(attribute(variable, "GRIB_uvRelativeToGrid"), along)
+    return Field(
+        path, variable.name, role, layout, times, time_dimension, levels, level_dimension,
+        unit_of(path, variable, role, choices).scale,
+        "to" if blows_to(variable) else along, above_sea,
+    )  # fmt: skip
+
+
+def blows_to(variable: Variable) -> bool:
+    said = attribute(variable, "standard_name") or attribute(variable, "long_name") or variable.name
+    return bool(re.match(r"wind.to\b|wind_to_", said, re.I))
+
+
+def unit_of(path: Path, variable: Variable, role: str, choices: ModelOptions) -> Unit:
+    kind, stated = _KINDS[role], attribute(variable, "units")
+    if given := units.given(choices.unit, kind):
+        if stated and units.parse(stated, kind) not in (None, given):
+            warn(
+                "overridden",
+                f"the files say {stated} for {variable.name}, and the unit given is used.",
             )
+        return given
+    if not stated:
+        note(f"{variable.name} names no unit, and is read as {units.EXAMPLES[kind].split(',')[0]}.")
+        return Unit()
+    return units.require(stated, kind, f"{path}: {variable.name}", "give --unit or model.unit")
+
+
+def levels_of(
+    path: Path, dataset: Dataset, variable: Variable, others: list[str], choices: ModelOptions
+) -> tuple[str, Array, bool]:
+    """Which of its `others` is height, those heights in metres, and if they are above the sea."""
+    found = "", np.empty(0), False
+    for dimension in others:
+        axis = dataset.variables.get(dimension)
+        if (factor := _height_factor(path, variable, dimension, axis)) and axis is not None:
+            above_sea = re.match(
+                "altitude|height_above_(mean_)?sea", attribute(axis, "standard_name")
+            )
+            found = dimension, netcdf.values(axis, dtype=float) * factor, bool(above_sea)
         elif len(dataset.dimensions[dimension]) > 1:
             raise InputError(
                 f"{path}: {variable.name} has the dimension {dimension}, which is neither time nor "
                 "a height in metres. Export one member, on heights above the ground."
             )
-    if level_dimension and role != "density" and choices.level:
+    if not found[0]:
+        return "", np.array([_single_height(path, dataset, variable, choices)]), False
+    if choices.level:
         warn_unused("model.level", f"the winds in {path.parent} are on heights of their own")
-    if not level_dimension and role != "density":
-        levels = np.array([_single_height(path, dataset, variable, choices)])
-    standard, units = attribute(variable, "standard_name"), attribute(variable, "units")
-    factor = speed_factor(units) if units and role in ("u", "v", "speed") else 1.0
-    if factor is None:
-        raise InputError(f"{path}: {variable.name} is in {units!r}. Convert it to {SPEED_UNITS}.")
-    if role == "direction" and units.startswith("rad"):
-        factor = 180 / np.pi
-    kinds = {"grid": r"[xy]_wind|grid_", "earth": r"(east|north)ward", "to": r"wind_to"}
-    said = (standard, variable.name, attribute(variable, "long_name"))
-    along = next(
-        (k for text in said for k, p in kinds.items() if re.match(p, text, re.I)), "unsaid"
-    )
-    return Field(
-        path, variable.name, role, layout, times, time_dimension, levels, level_dimension,
-        factor, along, above_sea,
-    )  # fmt: skip
+    return found
 
 
-def _times(
+def _check_steps(path: Path, variable: Variable, role: str, times: Array) -> None:
+    """Over a long step the wind turns, so the mean of its components is far under its speed."""
+    is_mean = re.search(r"time\w*: *mean", attribute(variable, "cell_methods")) or attribute(
+        variable, "GRIB_stepType"
+    ).startswith("avg")
+    step = np.diff(np.sort(times)).min() / _DAY if len(times) > 1 else 0
+    if step > 27 and is_mean and role in "uv":
+        raise InputError(
+            f"{path}: {variable.name} holds monthly means, in which winds from opposite sides"
+            " cancel."
+            " Download hourly winds."
+        )
+    if (step > 0.9 and is_mean) or (27 < step < 32 and len(times) > 2):
+        warn(
+            "model-files",
+            f"the winds in {path.parent} {'are' if is_mean else 'look like'}"
+            f" {'monthly' if step > 27 else 'daily'} means, which understate the speed and mix the"
+            " directions.",
+            "Download hourly winds.",
+        )
+
+
+def times_of(
     path: Path, dataset: Dataset, variable: Variable, others: list[str]
 ) -> tuple[str, Array]:
     """The time dimension and its valid times, which are preferred to a forecast's start."""
@@ -172,15 +240,23 @@ def _times(
 def _height_factor(
     path: Path, variable: Variable, dimension: str, axis: Variable | None
 ) -> float | None:
-    units = "" if axis is None else attribute(axis, "units")
-    if re.fullmatch(r"h?pa|m(illi)?bars?|mb", units, re.I) or re.match(
-        "plev|pressure|isobaric", dimension
+    stated = "" if axis is None else attribute(axis, "units")
+    standard = "" if axis is None else attribute(axis, "standard_name")
+    by_name = not units.parse(stated, "length") and re.match("plev|pressure|isobaric", dimension)
+    if (
+        re.fullmatch(r"[hk]?pa|m(illi)?bars?|mb", stated, re.I)
+        or standard == "air_pressure"
+        or by_name
     ):
         raise InputError(
             f"{path}: {variable.name} is on pressure levels only, which give no height above the "
             "surface. Download the winds on heights, such as 10 m and 100 m."
         )
-    return length_factor(units or ("m" if dimension.lower() in ("height", "heights", "z") else ""))
+    is_height = standard == "height" or dimension.lower() in ("height", "heights", "z")
+    if is_height and stated:
+        return units.require(stated, "length", f"{path}: {dimension}", "correct its units").scale
+    unit = Unit() if is_height else units.parse(stated, "length")
+    return unit and unit.scale
 
 
 def _single_height(
@@ -188,16 +264,30 @@ def _single_height(
 ) -> float:
     if choices.level:
         return choices.level
-    if found := re.search(r"\d+", variable.name):
-        height = float(found[0])
-        if height > 300 or re.search(r"hpa|pressure", attribute(variable, "long_name"), re.I):
-            _height_factor(path, variable, "pressure", None)
-        return height
+    in_name = re.search(r"\d+", variable.name)
     for name in attribute(variable, "coordinates").split():
-        if name in dataset.variables and dataset[name].size == 1:
-            factor = _height_factor(path, variable, name, dataset[name])
-            if factor:
-                return float(netcdf.values(dataset[name], dtype=float).item() * factor)
+        level = dataset.variables.get(name)
+        vertical = level is not None and not re.search(
+            "(?i)lon|lat|projection|^[xy]$|depth|altitude",
+            attribute(level, "standard_name") or name,
+        )
+        if vertical and level.size == 1 and (factor := _height_factor(path, variable, name, level)):
+            height = float(netcdf.values(level, dtype=float).item() * factor)
+            # xarray hands one level's coordinate to every variable of a merged file.
+            sharing = {
+                found[0]
+                for other in dataset.variables.values()
+                if name in attribute(other, "coordinates").split()
+                and (found := re.search(r"\d+", other.name))
+            }
+            if height > 0 and not (in_name and len(sharing) > 1):
+                return height
+    if in_name:
+        if float(in_name[0]) > 300 or re.search(
+            r"hpa|pressure", attribute(variable, "long_name"), re.I
+        ):
+            _height_factor(path, variable, "pressure", None)
+        return float(in_name[0])
     if found := re.search(r"(\d+)[ _-]?m(et(er|re)s?)?\b", attribute(variable, "long_name")):
         return float(found[1])
     raise InputError(

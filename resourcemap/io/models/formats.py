@@ -1,6 +1,6 @@
 """Model files of any format, told apart by content, as one lazy `Winds`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -13,14 +13,19 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, note, some, warn_unused
 from resourcemap.io import netcdf
+from resourcemap.io.archives import ZIP, members
 from resourcemap.io.in_memory import InMemory
 from resourcemap.io.models import cf, rams, rams_netcdf, revu, wrf
+from resourcemap.io.models.converted import as_dataset, is_grib
 from resourcemap.io.netcdf import Found, ModelOptions, Surface
-from resourcemap.io.paths import Paths, expand, listed, signature
+from resourcemap.io.paths import Paths, expand, is_zarr, listed, signature
 from resourcemap.templates.winds import Part, Winds
 
 # Each has `recognises(dataset)` and `scan(paths, choices)`. The first to recognise a file reads it.
 FORMATS: tuple[ModuleType, ...] = (rams, rams_netcdf, revu, wrf, cf)
+MOST_ZIPPED = 2 << 30
+"""Bytes, unpacked. A netCDF member is read into memory."""
+_SUFFIXES = (".nc", ".nc4", ".grib", ".grib2", ".grb", ".grb2")
 Runs = Paths | xr.Dataset | Sequence[xr.Dataset]
 
 
@@ -34,6 +39,7 @@ def open_model(
     variables: Mapping[str, str] | None = None,
     crs: str | None = None,
     level: float | None = None,
+    unit: str | None = None,
 ) -> Winds:
     """Open model output without reading its winds.
 
@@ -55,6 +61,8 @@ def open_model(
         Of its x and y.
     level : float, optional
         The height in metres of winds that state none.
+    unit : str, optional
+        Of its winds, in place of what the files say.
 
     Returns
     -------
@@ -66,7 +74,7 @@ def open_model(
     >>> len(rm.open_model("study/grids/block-island").times)
     40
     """
-    choices = ModelOptions(variables or {}, crs, level)
+    choices = ModelOptions(variables or {}, crs, level, unit)
     is_named = isinstance(runs, Mapping) and not isinstance(runs, xr.Dataset)
     named: Any = runs.items() if is_named else [(None, runs)]  # type: ignore[union-attr]
     groups = [(_direction(name), _one_nest(scan(paths, choices), grid)) for name, paths in named]
@@ -100,38 +108,42 @@ def open_model(
 
 
 def is_model_file(path: Path) -> bool:
-    return signature(path).startswith((*netcdf.SIGNATURES, b"GRIB"))
+    start = signature(path, 128)
+    if start.startswith(ZIP):
+        return any(each.suffix in _SUFFIXES for each in members(path, MOST_ZIPPED))
+    return start.startswith(netcdf.SIGNATURES) or is_grib(start) or is_zarr(path)
 
 
 def scan(paths: Runs, choices: ModelOptions) -> list[Found]:
     """Every part of every grid in some files. Other files in a folder are passed over."""
     by_format: dict[ModuleType, list[Any]] = {}
     sources = listed(paths, xr.Dataset, "the runs must be paths or xarray Datasets")
-    for dataset in (InMemory(each) for each in sources if isinstance(each, xr.Dataset)):
-        reader = next(each for each in FORMATS if each is not rams and each.recognises(dataset))
-        by_format.setdefault(reader, []).append(dataset)
+
+    def add(source: Path | InMemory) -> None:
+        with netcdf.opened(source) as dataset:
+            readers = (each for each in FORMATS if each is not rams or isinstance(source, Path))
+            reader = next(each for each in readers if each.recognises(dataset))
+        by_format.setdefault(reader, []).append(source)
+
+    for dataset in (each for each in sources if isinstance(each, xr.Dataset)):
+        add(InMemory(dataset))
     sources = [each for each in sources if not isinstance(each, xr.Dataset)]
     files = expand(sources) if sources or not by_format else {}
-    for path, named in files.items():
-        start = signature(path, 128)
-        if start.startswith(netcdf.SIGNATURES):
-            with netcdf.opened(path) as dataset:
-                reader = next(each for each in FORMATS if each.recognises(dataset))
-            by_format.setdefault(reader, []).append(path)
-        elif b"GRIB" in start and b"\0" in start:
-            raise InputError(
-                f"{path}: is GRIB, which is not read. Convert it to netCDF first, with "
-                "`cdo -f nc4 copy IN OUT.nc` or `wgrib2 IN -netcdf OUT.nc`."
-            )
+    for path, named in _unzipped(files):
+        if signature(path).startswith(netcdf.SIGNATURES):
+            add(path)
+        elif (converted := as_dataset(path, choices.level, named)) is not None:
+            add(InMemory(converted, path))
         elif (named and not path.name.endswith("head.txt")) or _should_be_model(path):
             raise InputError(
-                f"{path}: is not netCDF or HDF5; it may be empty, cut off, packed or a failed "
-                "download. Unpack it, or copy it again."
+                f"{path}: is not netCDF or HDF5, GRIB or Zarr; it may be empty, cut off, packed"
+                " or a"
+                " failed download. Unpack it, or copy it again."
             )
     if not by_format:
         raise InputError(
-            f"{next(iter(files)).parent}: holds no netCDF or HDF5 model output. "
-            "Point at RAMS .h5 files, WRF output or CF netCDF."
+            f"{next(iter(files)).parent}: holds no netCDF or HDF5 model output. Point at RAMS .h5"
+            " files, WRF output, CF netCDF, GRIB, Zarr or a raster of mean speed."
         )
     if cf not in by_format:
         for key, value in vars(choices).items():
@@ -141,6 +153,15 @@ def scan(paths: Runs, choices: ModelOptions) -> list[Found]:
                     f"{next(iter(files), InMemory.name)} is of a format that says so itself",
                 )
     return [found for reader, own in by_format.items() for found in reader.scan(own, choices)]
+
+
+def _unzipped(files: Mapping[Path, bool]) -> Iterator[tuple[Path, bool]]:
+    """With a zip's members in its place. The Climate Data Store's zips are often named .nc."""
+    for path, named in files.items():
+        if signature(path).startswith(ZIP) and is_model_file(path):
+            yield from ((member, False) for member in members(path, MOST_ZIPPED))
+        else:
+            yield path, named
 
 
 def _should_be_model(path: Path) -> bool:

@@ -113,10 +113,13 @@ def _surface(path: Path) -> Surface:
     with netcdf.opened(path) as dataset:
         grid = Grid.from_lonlat(*_place(path, dataset), _projection(dataset))
         land, xland = static(dataset, "LANDMASK"), static(dataset, "XLAND")
+        land = 2 - xland if land is None and xland is not None else land
+        if land is not None and (ice := static(dataset, "SEAICE", "XICE")) is not None:
+            land = np.where(ice > 0, 0, land)  # WRF marks sea ice as land
         sine, cosine = static(dataset, "SINALPHA"), static(dataset, "COSALPHA")
         return Surface(
             grid,
-            2 - xland if land is None and xland is not None else land,
+            land,
             static(dataset, "HGT"),
             None if sine is None or cosine is None else np.degrees(np.arctan2(sine, cosine)),
         )

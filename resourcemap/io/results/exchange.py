@@ -12,9 +12,12 @@ from resourcemap.climate import weibull
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import warn
 from resourcemap.farm.turbine import Turbine
 from resourcemap.io.results.tables import csv_text
 from resourcemap.siting.layouts.cables import Cables
+
+MOST_TAB_BINS = 50
 
 
 def _ascii(text: str) -> str:
@@ -26,6 +29,13 @@ def tab_text(rose: Rose, title: str) -> str:
     rose = rose.with_sectors(rose.sectors)
     within = 1000 * ratio(rose.frequency, rose.sector_frequency[:, None]).clip(0)
     bins = np.flatnonzero(within.max(axis=0) > 5e-5)[-1] + 1
+    if bins > MOST_TAB_BINS:
+        warn(
+            "rose-table",
+            f"{title} is written as a .tab of {bins} speed bins, and other tools may refuse one of"
+            f" over {MOST_TAB_BINS}.",
+            "For a record, a wider bin gives fewer.",
+        )
     lines = [
         _ascii(title),
         f"{rose.lat or 0:.6f} {rose.lon or 0:.6f} {rose.height or 0:.2f}",

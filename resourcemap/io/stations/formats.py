@@ -1,5 +1,6 @@
 """Station records and rose tables of any format, told apart by content."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,31 +13,54 @@ from resourcemap.climate import binning
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series, join_series, selected
 from resourcemap.climate.stability import SHEARS, by_stability
-from resourcemap.core.diagnostics import InputError, some, warn, warn_unused
+from resourcemap.core.diagnostics import InputError, listening, note, some, warn, warn_unused
 from resourcemap.core.grid import Plane
+from resourcemap.core.ranges import check_range
+from resourcemap.io import netcdf
+from resourcemap.io.archives import ZIP, members
 from resourcemap.io.masts import records as masts
 from resourcemap.io.models.formats import is_model_file
-from resourcemap.io.paths import Paths, expand, listed
+from resourcemap.io.paths import Paths, expand, listed, signature
 from resourcemap.io.stations import noaa
+from resourcemap.io.stations.cf_series import gridded, read_cf_series
 from resourcemap.io.stations.rose_tables import read_rose_table
+from resourcemap.io.stations.services import SERVICES
+from resourcemap.io.stations.states import weighted_states
 from resourcemap.io.stations.tab import read_tab
-from resourcemap.io.stations.wind_columns import ReadOptions, screened, table_series
+from resourcemap.io.stations.wasp import read_lib, read_wrg
+from resourcemap.io.stations.weather_years import read_epw, read_srw
+from resourcemap.io.stations.wind_columns import FASTEST, ReadOptions, screened, table_series
 from resourcemap.io.stations.windio import read_windio
+from resourcemap.io.tables.excel import is_workbook
 from resourcemap.io.tables.table import FRAME_NAME, Table, frame_table, parse_table, text_of
+from resourcemap.io.tables.units import Unit
 
-# Each takes a path and its text, and gives None for another format. Any other file is a table.
+# Each takes a path, its text and the `ReadOptions`, and gives None for another format.
+# Any other file is a table.
 FORMATS = {
     "NDBC": noaa.read_ndbc,
     "ISD": noaa.read_isd,
     "ISD-Lite": noaa.read_isd_lite,
     "WIS one-line": noaa.read_wis,
+    "EnergyPlus weather": read_epw,
+    "SAM .srw": read_srw,
     "windIO": read_windio,
+    "WAsP .lib": read_lib,
+    "WAsP .wrg": read_wrg,
     "WAsP .tab": read_tab,
 }
-MODELLED = {"WIS one-line"}
+MODELLED = {
+    "WIS one-line",
+    "SAM .srw",
+    "WAsP .lib",
+    "WAsP .wrg",
+    "Open-Meteo",
+    "netCDF series, from a model",
+}
 """The formats whose wind is a model's."""
 MOVED = 5000.0
 """Metres from its own place, past which a rose counts as moved."""
+_ENOUGH_FOR_A_MEAN = 24
 FINE_SECTORS = 360
 Source: TypeAlias = Paths | pd.DataFrame | Rose
 
@@ -76,6 +100,7 @@ def read_rose(
     weibull_k: float | None = None,
     shear: str = "model",
     to_height: float | None = None,
+    skip_bad_rows: bool = False,
 ) -> Rose:
     """A rose from station records, which are joined, or from one rose table.
 
@@ -97,7 +122,8 @@ def read_rose(
         In m/s; by default 0.5.
     speed_column, direction_column, sheet : str, optional
         Where they are not found by themselves.
-    unit : {"m/s", "kt", "mph", "km/h"}, optional
+    unit : str, optional
+        Such as "kt" or "0.1 m/s"; and after commas, those of direction and temperature.
     day_first : bool, optional
         Whether 01/02 is in February.
     weibull_k : float, optional
@@ -107,6 +133,8 @@ def read_rose(
         height a map or a turbine then needs.
     to_height : float, optional
         Raise it by stability now, to this many metres.
+    skip_bad_rows : bool
+        Go on even where over 5 % of the rows cannot be read.
 
     Returns
     -------
@@ -118,7 +146,18 @@ def read_rose(
     >>> round(rm.read_rose(frame, height=10).mean_speed, 6)
     8.0
     """
-    reading = ReadOptions(speed_column, direction_column, unit, sheet, day_first, height, weibull_k)
+    reading = ReadOptions(
+        speed_column,
+        direction_column,
+        unit,
+        sheet,
+        day_first,
+        height,
+        weibull_k,
+        skip_bad_rows,
+        lon,
+        lat,
+    )
     if shear not in SHEARS or (to_height is not None and shear == "model"):
         raise InputError('shear must be "model" or "stability", and to_height needs the second.')
     how = Binning(sectors, season, months, period, calm, bin_width)
@@ -136,8 +175,8 @@ def load_rose(
 ) -> Rose:
     """`settle` may change the place and height that were read, before a season is chosen there."""
     height = reading.height
-    if height is not None and not 0 < height <= 2000:
-        raise InputError(f"the height {height:g} must be metres above the surface, over 0.")
+    if height is not None:
+        check_range("height", height, "the height of the rose above the surface")
     kind, found = ("", files.as_given) if isinstance(files, Rose) else read_wind(files, reading)
     traits: dict[str, Any] = {
         "modelled": kind in MODELLED or getattr(found, "modelled", False),
@@ -199,12 +238,15 @@ def read_wind(files: Paths | pd.DataFrame, reading: ReadOptions) -> tuple[str, S
     frames = [each for each in given if isinstance(each, pd.DataFrame)]
     named = [each for each in given if not isinstance(each, pd.DataFrame)]
     paths = list(expand(named)) if named or not frames else []
-    found = [_read_file(path, reading) for path in paths]
+    found = [each for path in paths for each in _read_all(path, reading)]
     found += [_read_table(frame_table(frame), reading) for frame in frames]
     paths += [FRAME_NAME] * len(frames)
     name = paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more"
     formats = ", ".join(dict.fromkeys(format for format, _ in found))
-    records = [screened(each) for _, each in found if isinstance(each, Series)]
+    records = [each for _, each in found if isinstance(each, Series)]
+    for record in records:
+        _check_mean(record)
+    records = list(map(screened, records))
     if reading.weibull_k is not None and formats != "rose table":
         warn_unused("the Weibull k (rose.weibull_k)", f"{name} has its own distribution of speeds")
     if reading.day_first is not None and all(
@@ -219,7 +261,10 @@ def read_wind(files: Paths | pd.DataFrame, reading: ReadOptions) -> tuple[str, S
                 f"{some(paths)}: a rose table cannot be joined with other files, since it does not "
                 "say how much time it covers. Give one table, or compare several with `sweep`."
             )
-        return formats, replace(found[0][1], name=name)
+        table = found[0][1]
+        assert isinstance(table, Rose)
+        check_range("mean wind speed", table.mean_speed, f"{paths[0]}: the mean speed")
+        return formats, replace(table, name=name)
     if not any(np.isfinite(record.speed).any() for record in records):
         raise InputError(
             f"{some(paths)}: holds no valid wind speed in its {sum(len(r.speed) for r in records)} "
@@ -237,19 +282,54 @@ def read_series(files: Paths | pd.DataFrame, reading: ReadOptions, purpose: str)
     return found
 
 
-def _read_file(path: Path, reading: ReadOptions) -> tuple[str, Series | Rose]:
-    if is_model_file(path):
-        raise InputError(
-            f"{path}: is model output, not a station record. Make a record from it with "
-            "`resourcemap extract FILE --lon --lat --height > series.csv`."
+def _check_mean(record: Series) -> None:
+    """Before the wildest speeds are dropped, which would hide a wrong unit."""
+    speeds = record.speed[(record.speed >= 0) & (record.speed < 900)]
+    if len(speeds) >= _ENOUGH_FOR_A_MEAN:
+        mean = speeds[speeds <= max(FASTEST, 3 * np.median(speeds))].mean()
+        check_range("mean wind speed", mean, f"{record.name}: the mean speed")
+
+
+def _read_all(path: Path, reading: ReadOptions) -> list[tuple[str, Series | Rose]]:
+    """A zip may hold notes beside its records. One that is named like a record must be read."""
+    is_archive = signature(path).startswith(ZIP) and not is_workbook(path)
+    inside = members(path) if is_archive else [path]
+    found, failed = {}, {}
+    for member in inside:
+        try:
+            with listening(quiet=True) as remarks:
+                found[member] = _read_file(member, reading)
+        except InputError as error:
+            failed[member] = error
+        if member in found or len(inside) == 1:
+            remarks.release()
+    kinds = {re.sub(r"\d", "", member.name) for member in found}
+    for member, failure in failed.items():
+        notes = re.search(
+            "is no wind table|has no column|holds no table|binary file|web page|is empty",
+            str(failure),
         )
+        if not notes or re.sub(r"\d", "", member.name) in kinds or len(inside) == 1:
+            raise failure
+    if not found:
+        raise InputError(f"{path}: holds no wind record. {some(failed.values(), 2)}")
+    if failed:
+        note(f"{path}: {some(member.name for member in failed)} holds no wind, and is passed over.")
+    return list(found.values())
+
+
+def _read_file(path: Path, reading: ReadOptions) -> tuple[str, Series | Rose]:
+    if signature(path).startswith(netcdf.SIGNATURES):
+        return read_cf_series(path, reading)
+    if is_model_file(path):
+        raise gridded(path)
     text = text_of(path, reading.sheet)
     for name, read in FORMATS.items():
-        if (found := read(path, text)) is not None:
+        if (found := read(path, text, reading)) is not None:
             if (
                 reading.speed_column not in (None, "WSPD")
                 or reading.direction_column not in (None, "WDIR", "WD")
-                or reading.factor() not in (None, 1)
+                or (reading.unit_of("speed") not in (None, Unit()) and read is not read_srw)
             ):
                 warn(
                     "unused-key",
@@ -261,6 +341,9 @@ def _read_file(path: Path, reading: ReadOptions) -> tuple[str, Series | Rose]:
 
 
 def _read_table(table: Table, reading: ReadOptions) -> tuple[str, Series | Rose]:
+    for name, read in (*SERVICES.items(), ("weighted states", weighted_states)):
+        if (series := read(table, reading)) is not None:
+            return name, series
     if (rose := read_rose_table(table, reading)) is not None:
         return "rose table", rose
     return masts.logger_series(table, reading) or ("table", table_series(table, reading))

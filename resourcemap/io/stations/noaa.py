@@ -13,9 +13,11 @@ from resourcemap.climate.series import Series
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, some
 from resourcemap.io.stations.weather import humidity_from, weather_of
-from resourcemap.io.tables.table import report_skipped
+from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.tables.skipping import Skipped, account_for
 from resourcemap.io.tables.times import from_parts
 
+_MISFIT = "being cut off or run together"
 _NDBC = re.compile(r"^\s*#? ?YY(?:YY)? +MM +DD +hh\b.*$", re.M)
 _ISD = re.compile(r"\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}")
 _ISD_LITE = re.compile(r"\d{4}( +\d\d?){3}( +-?\d+){8} *$", re.M)
@@ -27,7 +29,12 @@ def _start(text: str) -> str:
 
 
 def _columns(
-    path: Path, text: str, wanted: list[int], above: int = 0, extras: Sequence[int] = ()
+    path: Path,
+    text: str,
+    reading: ReadOptions,
+    wanted: list[int],
+    above: int = 0,
+    extras: Sequence[int] = (),
 ) -> Array:
     """Some blank-separated columns as (column, row), NaN for words. Misfit rows are skipped."""
     data = text.encode() + b"\n"
@@ -53,7 +60,9 @@ def _columns(
             for i in np.flatnonzero(~fits & (counts > 0))
             if not lines[i].lstrip().startswith(b"#")
         ]
-        report_skipped(path, [i + above + 1 for i in odd], "being cut off or run together")
+        first = lines[odd[0]].decode() if odd else ""
+        misfits = Skipped([i + above + 1 for i in odd], _MISFIT, first)
+        account_for(path, len(numbers), reading.skip_bad_rows or not fits.any(), misfits)
         data, numbers = (
             b"\n".join(lines[i] for i in np.flatnonzero(fits)),
             np.flatnonzero(fits) + above + 1,
@@ -78,6 +87,7 @@ def _columns(
 
 def _series(
     path: Path,
+    reading: ReadOptions,
     time: Array,
     speed: Array,
     direction: Array,
@@ -85,16 +95,22 @@ def _series(
     weather: Array | None = None,
 ) -> Series:
     untimed = np.isnat(time)
-    report_skipped(path, lines[untimed].astype(int).tolist(), "a time that cannot be read")
+    faults = Skipped(lines[untimed].astype(int).tolist(), "a time that cannot be read", "its date")
+    account_for(path, len(time), reading.skip_bad_rows, faults)
     return Series(time, speed, direction, str(path), weather=weather).rows(~untimed)
 
 
-def read_ndbc(path: Path, text: str) -> Series | None:
+def read_ndbc(path: Path, text: str, reading: ReadOptions) -> Series | None:
     """Standard meteorological and continuous winds files, historical and real time."""
     header = _NDBC.search(text[:2000].replace("\t", " "))
     if not header:
         return None
     names = header[0].replace("#", " ").split()
+    if "WTIME" in names:
+        raise InputError(
+            f"{path}: is NDBC's supplemental file, whose WSPD is the highest wind of each interval"
+            " and not its mean. Download the standard meteorological file."
+        )
     found = [
         next((names.index(n) for n in own if n in names), None)
         for own in (("WSPD", "SPD"), ("WDIR", "WD", "DIR"))
@@ -110,7 +126,7 @@ def read_ndbc(path: Path, text: str) -> Series | None:
     assert body is not None
     extras = [names.index(name) for name in ("ATMP", "WTMP", "DEWP") if name in names]
     *parts, lines = _columns(
-        path, text[body.end() :], clock + wind, text.count("\n", 0, body.end()), extras
+        path, text[body.end() :], reading, clock + wind, text.count("\n", 0, body.end()), extras
     )
     speed, direction, *temperatures = parts[len(clock) :]
     weather = None
@@ -121,20 +137,23 @@ def read_ndbc(path: Path, text: str) -> Series | None:
         )
     speed[speed == 99] = np.nan
     station = re.fullmatch(r"([0-9a-z]{5})[hc]\d{4}\.txt(\.gz)?", path.name)
-    series = _series(path, from_parts(*parts[: len(clock)]), speed, direction, lines, weather)
+    series = _series(
+        path, reading, from_parts(*parts[: len(clock)]), speed, direction, lines, weather
+    )
     return replace(series, station=station[1] if station else None)
 
 
-def read_isd_lite(path: Path, text: str) -> Series | None:
+def read_isd_lite(path: Path, text: str, reading: ReadOptions) -> Series | None:
     if not _ISD_LITE.match(_start(text)):
         return None
     year, month, day, hour, air, direction, speed, lines = _columns(
-        path, text, [0, 1, 2, 3, 4, 7, 8]
+        path, text, reading, [0, 1, 2, 3, 4, 7, 8]
     )
     speed[speed == -9999] = np.nan
     direction[direction == 0] = np.nan  # calm or variable; north is 360
     return _series(
         path,
+        reading,
         from_parts(year, month, day, hour),
         speed / 10,
         direction,
@@ -143,17 +162,15 @@ def read_isd_lite(path: Path, text: str) -> Series | None:
     )
 
 
-def read_isd(path: Path, text: str) -> Series | None:
+def read_isd(path: Path, text: str, reading: ReadOptions) -> Series | None:
     """The full Integrated Surface Database, whose first 105 characters have fixed places."""
     if not _ISD.match(_start(text)):
         return None
     rows = [(n, row) for n, line in enumerate(text.split("\n"), 1) if (row := line.strip())]
     whole = [len(row) >= 70 and _ISD.match(row) and not _ISD.search(row, 60) for _, row in rows]
-    report_skipped(
-        path,
-        [n for (n, _), ok in zip(rows, whole, strict=True) if not ok],
-        "being cut off or run together",
-    )
+    odd = {n: row for (n, row), ok in zip(rows, whole, strict=True) if not ok}
+    misfits = Skipped(list(odd), _MISFIT, next(iter(odd.values()), ""))
+    account_for(path, len(rows), reading.skip_bad_rows, misfits)
     rows = [row for row, ok in zip(rows, whole, strict=True) if ok]
     records = pd.Series([row for _, row in rows], dtype=object)
 
@@ -167,22 +184,24 @@ def read_isd(path: Path, text: str) -> Series | None:
     time = from_parts(field(15, 19), field(19, 21), field(21, 23), field(23, 25), field(25, 27))
     sea = records.str[105:].str.extract(r"SA1([-+]\d{3})[0145 9]")[0].to_numpy(float)
     weather = weather_of(field(87, 92) / 10, sea / 10)
-    series = _series(path, time, speed / 10, direction, np.array([n for n, _ in rows]), weather)
+    series = _series(
+        path, reading, time, speed / 10, direction, np.array([n for n, _ in rows]), weather
+    )
     station = _one_station(path, records.str[4:15].unique().tolist())
     return replace(
         series, station=station, lon=field(34, 41)[0] / 1000, lat=field(28, 34)[0] / 1000
     )
 
 
-def read_wis(path: Path, text: str) -> Series | None:
+def read_wis(path: Path, text: str, reading: ReadOptions) -> Series | None:
     """One-line files: time, station, latitude, longitude, then speed at 10 m and direction."""
     if not _WIS.match(_start(text)):
         return None
-    stamp, _, lat, lon, speed, direction, lines = _columns(path, text, [0, 1, 2, 3, 4, 5])
+    stamp, _, lat, lon, speed, direction, lines = _columns(path, text, reading, [0, 1, 2, 3, 4, 5])
     year, month, day, hour, minute = (stamp // 10**power for power in (10, 8, 6, 4, 2))
     time = from_parts(year, month % 100, day % 100, hour % 100, minute % 100)
     station = _one_station(path, sorted(set(re.findall(r"(?m)^\s*\d{14}[ \t]+(\w+)[ \t]", text))))
-    series = _series(path, time, speed, direction, lines)
+    series = _series(path, reading, time, speed, direction, lines)
     return replace(series, station=station, height=10.0, lon=float(lon[0]), lat=float(lat[0]))
 
 

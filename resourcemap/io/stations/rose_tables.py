@@ -10,19 +10,30 @@ from scipy.special import gamma
 from resourcemap.climate.rose import MOST_SECTORS, Rose, middles
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, error_context, note, some, warn, warn_unused
+from resourcemap.core.diagnostics import (
+    InputError,
+    error_context,
+    listening,
+    note,
+    some,
+    warn,
+    warn_unused,
+)
 from resourcemap.io.stations.wind_columns import (
     DIRECTION_NAMES,
     SPEED_NAMES,
+    UNIT_MEND,
     ReadOptions,
     height_in,
+    speeds_in,
+    unit_above,
 )
-from resourcemap.io.tables import cells
+from resourcemap.io.tables import cells, languages, units
 from resourcemap.io.tables.table import Table, read_table
 from resourcemap.io.tables.times import time_columns
-from resourcemap.io.tables.units import speed_factor
+from resourcemap.io.tables.units import Unit
 
-_FREQUENCY = (
+FREQUENCY = (
     r"(?!.*(energy|power|calm|humid))((.* )?(freq\w*|prob\w*|percent time|occurrence|haufigkeit)("
     r" .*)?|f|p|percent\w*|share|counts?|hours|weight|fraction|time percent)"
 )
@@ -35,8 +46,9 @@ def read_rose_table(table: Table, reading: ReadOptions) -> Rose | None:
     """None for a table that is no rose, as a series is not."""
     if time_columns(table):
         return None
-    table = table.without_totals()
-    frequency = table.find(_FREQUENCY)
+    with listening(quiet=True):  # it may yet be a series
+        table = table.without_totals()
+    frequency = table.find(FREQUENCY)
     directions = [
         c for c in table.find(DIRECTION_NAMES) + table.find(_SECTOR) if c not in frequency
     ]
@@ -66,13 +78,11 @@ def read_rose_table(table: Table, reading: ReadOptions) -> Rose | None:
                 "several columns could be the frequency or the speed: "
                 f"{some(table.names[c] for c in frequency + speeds)}. Keep one of each."
             )
-        direction = table.strict(
-            table.named(reading.direction_column) if reading.direction_column else directions[0],
-            points=True,
-        )
+        vane = table.named(reading.direction_column) if reading.direction_column else directions[0]
+        direction = table.converted(vane, "direction", reading.unit_of("direction"), UNIT_MEND)[0]
         share = table.strict(frequency[0])
         column = a[0] if a and k else speeds[0]
-        factor = reading.factor() or speed_factor(table.label(column)) or 1.0
+        factor = speeds_in(table, column, reading)[2].scale
         if a and k:
             _own_distribution(table, reading)
             rose = sector_weibull(
@@ -98,7 +108,7 @@ def read_rose_table(table: Table, reading: ReadOptions) -> Rose | None:
             )
     _check_total(table, share.sum() + calm, frequency[0])
     return replace(
-        _with_calm(rose, calm / (calm + share.sum())),
+        with_calm(rose, calm / (calm + share.sum())),
         records=len(share),
         height=height_in(table.names[column]),
     )
@@ -123,7 +133,7 @@ def _check_total(table: Table, total: float, column: int | None) -> None:
         )
 
 
-def _with_calm(rose: Rose, calm: float) -> Rose:
+def with_calm(rose: Rose, calm: float) -> Rose:
     if not calm:
         return rose
     still = calm * rose.sector_frequency[:, None]
@@ -245,7 +255,7 @@ def _bins(labels: list[str], title: str) -> tuple[Array, Array]:
 def _as_directions(labels: list[str]) -> Array | None:
     """Labels as degrees, if they go evenly round the compass."""
     words = [re.sub(r"(?i)^(dir\w*|sector|wd)[ _]*|[ _]*deg\w*$", "", label) for label in labels]
-    named = np.array([compass.point(word) for word in words], float)
+    named = np.array(languages.points(words, "the directions"), float)
     degrees = np.where(np.isnan(named), cells.numbers(words, "the directions"), named)
     if len(degrees) < 4 or np.isnan(degrees).any() or len(np.unique(degrees % 360)) < len(degrees):
         return None
@@ -255,9 +265,7 @@ def _as_directions(labels: list[str]) -> Array | None:
 
 def _is_heading(name: str) -> bool:
     """Whether a column's name is a direction or a speed bin, as a matrix's are."""
-    return compass.point(name) is not None or bool(
-        re.match(r"(?i)\W*(dir\w*|sector|w[sd])?\W*_?\d", name)
-    )
+    return languages.is_point(name) or bool(re.match(r"(?i)\W*(dir\w*|sector|w[sd])?\W*_?\d", name))
 
 
 def _matrix(table: Table, reading: ReadOptions) -> Rose | None:
@@ -296,16 +304,16 @@ def _matrix(table: Table, reading: ReadOptions) -> Rose | None:
             "each sector sums to the same whole, so the sectors' own frequencies are missing. "
             "Give each cell as a share of all time, or use a .tab file."
         )
-    factor = (
-        reading.factor()
-        or speed_factor(" ".join([table.label(label), *labels, *table.preamble]))
-        or 1.0
-    )
+    in_labels = units.in_text(" ".join(labels), "speed")
+    if speed_down or not re.search(DIRECTION_NAMES, cells.plain(table.names[label])):
+        factor = speeds_in(table, label, reading, in_labels)[2].scale
+    else:
+        factor = (reading.unit_of("speed") or in_labels or unit_above(table, "") or Unit()).scale
     low, high = (np.tile(end, len(direction)) * factor for end in _bins(labels, table.names[label]))
     rose = from_cells(np.repeat(direction, len(labels)), low, high, values.ravel())
     if not np.array_equal(values, values.round()):
         _check_total(table, values.sum() + calm, None)
-    return replace(_with_calm(rose, calm / (calm + values.sum())), records=len(down))
+    return replace(with_calm(rose, calm / (calm + values.sum())), records=len(down))
 
 
 def read_exponents(path: Path) -> Array:

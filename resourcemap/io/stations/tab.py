@@ -8,6 +8,7 @@ import numpy as np
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, warn
+from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.tables import cells
 
 
@@ -20,7 +21,7 @@ def _words(line: str) -> list[str]:
     )
 
 
-def read_tab(path: Path, text: str) -> Rose | None:
+def read_tab(path: Path, text: str, reading: ReadOptions) -> Rose | None:
     """None for another format."""
     lines = text.split("\n", 5000)[:5000]
     rows = [(n, _words(line)) for n, line in enumerate(lines, 1)]

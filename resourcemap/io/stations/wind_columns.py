@@ -1,38 +1,44 @@
 """A series from any table with speed and direction, or u and v."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from resourcemap.climate.series import CORRECTION_COLUMNS, FASTEST, Series
+from resourcemap.climate.series import CORRECTION_COLUMNS, Series
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some, warn
+from resourcemap.core.ranges import RANGES
 from resourcemap.io.stations.weather import table_weather
-from resourcemap.io.tables import cells
-from resourcemap.io.tables.table import Table, report_skipped
+from resourcemap.io.tables import cells, units
+from resourcemap.io.tables.skipping import account_for
+from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.times import read_times, time_columns
-from resourcemap.io.tables.units import SPEED_UNITS, speed_factor
+from resourcemap.io.tables.units import Unit, speed_factor
 from resourcemap.mast.longterm import UNTESTED_ERROR
 
 _AROUND = r"(.* )?({})(\d\w*)?( .*)?"
 SPEED_NAMES = _AROUND.format(
-    r"\w*speed|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vitesse|v(?=\d)"
+    r"\w*speed|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vitesse|\w*snelheid|\w*hastighe[dt]|v(?=\d)"
 )
 DIRECTION_NAMES = _AROUND.format(
-    r"\w*direction|w?dir|wd|winddir|drct|dd|vane|\w*richtung|direccion|bearing"
+    r"\w*direction|w?dir|wd|winddir|drct|dd|vane|\w*richtung|\w*richting|\w*retning|\w*riktning|direc[cs]?(ion|ao)|direzione|bearing"
 )
 NOT_MEAN = (
     r".*(gust|gst|peak|max|min(?!ute|"
     r" ?(avg|mean))|std|sd(\d|\b)|sigma|deviation|turbul|wave|swell|current|vert"
-    r"|\bti\b|flag|quality|qc|\bbin\b|rotor|boe).*"
+    r"|\bti\b|flag|quality|qc|\bbin\b|rotor|boe|rafale|racha).*"
 )
 _COMPONENT = r"(wind )?(?:{0}|{1}|{2})(wi?nd|grd| wind| component\w*)?( ?\d\w*)?( .*)?"
 _STATION = (
     r"station( id| name| no| number| code)?|stn|stid|stations? id|site( id| name)?|buoy("
     r" id)?|usaf|wmo( id)?"
 )
+UNIT_MEND = "give --unit or rose.unit"
+FASTEST = RANGES["wind speed"].plausible[1]
 _CODES = (99.0, 99.9, 999.0, 999.9, 9999.0, 9999.9)
 
 
@@ -47,16 +53,31 @@ class ReadOptions:
     day_first: bool | None = None
     height: float | None = None
     weibull_k: float | None = None
+    skip_bad_rows: bool = False
+    lon: float | None = None
+    lat: float | None = None
 
-    def factor(self) -> float | None:
-        if self.unit and not speed_factor(self.unit):
-            raise InputError(f"the unit {self.unit!r} is not known. Give {SPEED_UNITS}.")
-        return speed_factor(self.unit) if self.unit else None
+    def unit_of(self, kind: str) -> Unit | None:
+        return units.given(self.unit, kind)
+
+    def picked(self, path: Path, heights: Iterable[float]) -> float:
+        """Of the heights that a file has, the only one or the one that is asked for."""
+        heights = sorted(set(heights))
+        found = [h for h in heights if self.height and abs(h / self.height - 1) <= 0.01]
+        if not found and len(heights) > 1:
+            raise InputError(
+                f"{path}: has the wind at {some((f'{h:g}' for h in heights), 20)} m. Choose one"
+                " with"
+                " --height or rose.height."
+            )
+        return (found or heights)[0]
 
 
 def measuring(table: Table, pattern: str) -> list[int]:
     """The columns that match `pattern` and are means, not gusts, spreads or parts of the time."""
-    others = {*table.find(NOT_MEAN), *time_columns(table)}
+    names = [cells.plain(re.sub(r"/ ?min", "", name)) for name in table.names]
+    others = {c for c, name in enumerate(names) if re.fullmatch(NOT_MEAN, name)}
+    others |= set(time_columns(table))
     return [column for column in table.find(pattern) if column not in others]
 
 
@@ -71,35 +92,30 @@ def height_in(name: str) -> float | None:
 
 
 def table_series(
-    table: Table, reading: ReadOptions, month_first: bool = False, factor: float | None = None
+    table: Table, reading: ReadOptions, month_first: bool = False, unit: Unit | None = None
 ) -> Series:
-    """`month_first` and `factor` are what the file's own format says of dates and speeds."""
+    """`month_first` and `unit` are what the file's own format says of dates and speeds."""
+    table = table.without_totals(unusual=True)
     speed_column, direction_column, as_components = _choose(table, reading)
-    speed, strange = table.numbers(speed_column)
-    direction, odd = table.numbers(direction_column, points=True)
+    speed, strange, unit = speeds_in(table, speed_column, reading, unit)
     if table.frame[speed_column].dtype.kind not in "iuf":
         speed[(table.text(speed_column).str.lower() == "calm").to_numpy()] = 0
     if as_components:
-        speed, direction = (np.where(np.abs(w) >= 99, np.nan, w) for w in (speed, direction))
-        speed, direction = np.hypot(speed, direction), compass.direction_from(speed, direction)
+        north, odd, its_unit = speeds_in(table, direction_column, reading, unit)
+        east, north = unit(_unmarked(speed, unit)), its_unit(_unmarked(north, its_unit))
+        speed, direction = np.hypot(east, north), compass.direction_from(east, north)
+        strange, odd = strange | odd, odd & False
     else:
-        # 99 km/h is a real gale, so it marks a gap only where the record shows nothing near it.
-        codes = [code for code in _CODES if code > 500 or not ((speed > 85) & (speed < 98.9)).any()]
-        speed[np.isin(speed, codes)] = np.nan
-        direction = _in_degrees(table, direction_column, direction)
-    speed = speed * _factor(table, speed_column, reading.factor(), factor)
+        speed = unit(_unmarked(speed, unit))
+        direction, odd = directions_in(table, direction_column, reading)
     time = read_times(table, reading.day_first, False if month_first else None)
     untimed = np.zeros(len(speed), bool) if time is None else np.isnat(time)
-    report_skipped(table.path, table.skipped, "not having the header's columns")
-    report_skipped(table.path, table.lines[untimed].tolist(), "a time that cannot be read")
-    report_skipped(
-        table.path, table.lines[strange & ~untimed].tolist(), "a speed that is no number"
-    )
-    if odd.any():
-        warn(
-            "missing-values",
-            f"{table.path}, line {some(table.lines[odd])}: {odd.sum()} directions cannot be read.",
-        )
+    account_for(
+        table.path, len(speed) + len(table.skipped), reading.skip_bad_rows, table.misfits(),
+        table.faults(untimed, time_columns(table), "a time that cannot be read"),
+        table.faults(strange & ~untimed, [speed_column], "a speed that is no number"),
+        table.faults(odd, [direction_column], "a direction that cannot be read", "shared out"),
+    )  # fmt: skip
     stations = {
         name for column in table.find(_STATION) for name in [_stations(table, column)] if name
     }
@@ -109,6 +125,15 @@ def table_series(
         weather=table_weather(table, reading.unit),
     )  # fmt: skip
     return series.rows(~untimed)
+
+
+def _unmarked(speed: Array, unit: Unit) -> Array:
+    """99 km/h is a real gale, so it marks a gap only where the record shows nothing near it."""
+    size = np.abs(speed)
+    real = unit(99) < FASTEST and (((size > 85) & (size < 98.9)).any() or unit.scale <= 0.1)
+    return np.where(
+        np.isin(size, [code for code in _CODES if code > 500 or not real]), np.nan, speed
+    )
 
 
 def _correction(table: Table) -> tuple[float, float] | None:
@@ -135,19 +160,32 @@ def screened(series: Series) -> Series:
     return series
 
 
-def _in_degrees(table: Table, column: int, direction: Array) -> Array:
+def directions_in(table: Table, column: int, reading: ReadOptions) -> tuple[Array, Array]:
+    """In degrees that the wind comes from, and which of them cannot be read."""
+    direction, odd, unit = table.measured(
+        column, "direction", reading.unit_of("direction"), UNIT_MEND
+    )
+    if unit and unit.scale != 1:
+        turned = unit(direction)
+        named = np.isnan(table.numbers(column)[0])  # a compass point is in degrees already
+        direction = np.where(
+            named, direction, np.where(np.abs(turned) < 360.5, turned % 360, np.nan)
+        )
+    return _in_degrees(table, column, direction, bool(unit and unit.scale != 1)), odd
+
+
+def _in_degrees(table: Table, column: int, direction: Array, scaled: bool) -> Array:
     label = cells.plain(table.label(column))
-    if re.search(r"\brad(ians?)?\b", label):
-        return np.degrees(direction) % 360
     known = direction[np.abs(direction) <= 360]
     if (known < -1).mean() > 0.02 and len(np.unique(known[known < 0])) > 3 if known.size else False:
         note(f"{table.path}: its directions run from -180 to 180.")
         return np.where(np.abs(direction) <= 180, direction % 360, np.nan)
-    if len(np.unique(known)) >= 12 and known.max() <= 36 and len(known) > 100:
+    if len(np.unique(known)) >= 12 and known.max() <= 36 and len(known) > 100 and not scaled:
         warn(
             "assumed-format",
             f"{table.path}: no direction exceeds {known.max():g}. They are read as degrees; if they"
-            " are in radians, tens of degrees or sector numbers, convert them.",
+            " are in radians, tens of degrees or sector numbers, the rose is wrong.",
+            'Name their unit, as in --unit rad or rose.unit = "10 deg".',
         )
     if re.search(r"\b(to|towards?)\b", label):
         note(f"{table.path}: {table.names[column]} is where the wind goes, and is turned round.")
@@ -157,7 +195,7 @@ def _in_degrees(table: Table, column: int, direction: Array) -> Array:
 
 def _stations(table: Table, column: int) -> str | None:
     names = (
-        [name for name in table.text(column).unique() if name]
+        list(dict.fromkeys(cells.tidy(name) for name in table.text(column).unique() if name))
         if table.frame[column].nunique()
         else []
     )
@@ -169,28 +207,46 @@ def _stations(table: Table, column: int) -> str | None:
     return names[0] if names else None
 
 
-def _factor(table: Table, column: int, given: float | None, stated: float | None) -> float:
-    own = {"sknt": speed_factor("kt"), "sped": speed_factor("mph")}.get(
-        cells.plain(table.names[column])
-    )
-    titles = [line for line in table.preamble if re.search(r"speed|unit|wind", line, re.I)]
-    in_titles = {speed_factor(line) for line in titles} - {None}
-    stated = own or speed_factor(table.label(column)) or stated
-    if stated is None and len(in_titles) == 1:
-        stated = in_titles.pop()
-        note(f"{table.path}: the unit of speed is taken from the lines above the table.")
-    if given and stated and not np.isclose(given, stated):
-        warn(
-            "overridden",
-            f"{table.path}: names another unit for {table.label(column)} than the one given, which"
-            " is used.",
-        )
-    if not given and not stated:
+def speeds_in(
+    table: Table, column: int, reading: ReadOptions, usual: Unit | None = None
+) -> tuple[Array, Array, Unit]:
+    """As `Table.measured`. Where the column names no unit, its format or the lines above may."""
+    speed, strange, unit = table.measured(column, "speed", reading.unit_of("speed"), UNIT_MEND)
+    name = cells.plain(table.names[column])
+    unit = unit or usual or (units.parse("mph", "speed") if name == "sped" else None)
+    if not (unit := unit or unit_above(table, table.names[column])):
         note(
             f"the column {table.names[column]} names no unit, and is read as m/s. If it is not,"
             " give --unit or rose.unit."
         )
-    return given or stated or 1.0
+    return speed, strange, unit or Unit()
+
+
+def unit_above(table: Table, name: str) -> Unit | None:
+    lines = [line.strip('#," \t') for line in table.preamble]
+    own = [line for line in lines if name and re.match(rf"{re.escape(name)}\b", line)]
+    about = r"speed|unit|wind|einheit|geschw|vitesse|velocid|snelheid"
+    titles = own or [line for line in lines if re.search(about, line, re.I)]
+    found = {unit: line for line in titles if (unit := units.in_text(line, "speed"))}
+    if len(found) > 1:
+        raise InputError(
+            f"{table.path}: the lines above the table name several units of speed"
+            f" ({some(map(repr, found.values()), 3)}). Say which {name} is in: {UNIT_MEND}."
+        )
+    claim = r"(?i)\b(bft|beaufort)\b|^(?:wind ?|speed ?)*units?\W*[:=,;]\W*([^,;]{1,30})$"
+    for line in () if found else titles:
+        stated = re.search(claim, line)
+        if (
+            stated
+            and not re.fullmatch(r"(?i)metric|si", stated[2] or "")
+            and not units.parse(stated[2] or "", "length")
+        ):
+            found[
+                units.require(stated[1] or stated[2], "speed", f"{table.path}: {name}", UNIT_MEND)
+            ] = line
+    if found:
+        note(f"{table.path}: the unit of speed is taken from the lines above the table.")
+    return next(iter(found), None)
 
 
 def _choose(table: Table, reading: ReadOptions) -> tuple[int, int, bool]:

@@ -9,16 +9,19 @@ import numpy as np
 
 from resourcemap.climate.rose import Rose
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, error_context
-from resourcemap.io.stations.rose_tables import from_cells, sector_weibull
-from resourcemap.io.tables.text import parse_yaml
+from resourcemap.core.diagnostics import InputError, error_context, warn
+from resourcemap.io.stations.rose_tables import from_cells, sector_weibull, with_calm
+from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.tables.yaml_files import parse_yaml
 
 _AXES = ("wind_direction", "wind_speed")
 
 
-def read_windio(path: Path, text: str) -> Rose | None:
+def read_windio(path: Path, text: str, reading: ReadOptions) -> Rose | None:
     """None for another format."""
-    if not re.search(r"wind_resource['\"]?\s*:", text[:200_000]):
+    if not re.search(
+        r"wind_resource['\"]?\s*:|(?m:^\s*(site|energy_resource): *!include)", text[:200_000]
+    ):
         return None
     document = parse_yaml(path, text)
     for key in ("site", "energy_resource", "wind_resource"):
@@ -26,7 +29,8 @@ def read_windio(path: Path, text: str) -> Rose | None:
     with error_context(path):
         try:
             rose = _rose(document)
-            height = document.get("reference_height")
+            height = document.get("reference_height") or document.get("height")
+            height = np.array(height.get("data") if isinstance(height, dict) else height).item()
             return replace(rose, height=float(height) if height else None, records=rose.sectors)
         except InputError:
             raise
@@ -45,11 +49,25 @@ def _rose(resource: dict[str, Any]) -> Rose:
         return sector_weibull(direction, share, a, k)
     speed = np.atleast_1d(np.array(resource["wind_speed"], float))
     share = np.broadcast_to(_field(resource, "probability"), (len(direction), len(speed)))
+    within = np.ones((len(direction), 1))
     if "sector_probability" in resource:  # then `probability` is within each sector
-        share = share / np.maximum(share.sum(axis=1, keepdims=True), 1e-30)
-        share = share * _field(resource, "sector_probability")
-    speeds = np.tile(speed, len(direction))
-    return from_cells(np.repeat(direction, len(speed)), speeds, speeds, share.ravel())
+        within = (
+            _field(resource, "sector_probability") / _field(resource, "sector_probability").sum()
+        )
+        if not (share.sum(axis=1) > 0.5).any() or share.sum(axis=1).max() > 1.01:
+            share = share / np.maximum(share.sum(axis=1, keepdims=True), 1e-30)
+    share = share * within
+    speeds, total = np.tile(speed, len(direction)), float(share.sum())
+    rose = from_cells(np.repeat(direction, len(speed)), speeds, speeds, share.ravel())
+    if total > 0.995:
+        return rose
+    warn(
+        "rose-table",
+        f"the windIO probabilities sum to {total:.3f}, over {speed.min():g} to {speed.max():g} m/s."
+        " The rest of the time is taken as calm, which is right for energy but not for the mean"
+        " speed.",
+    )
+    return with_calm(rose, 1 - total)
 
 
 def _field(resource: dict[str, Any], key: str) -> Array:

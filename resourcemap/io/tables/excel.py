@@ -6,8 +6,8 @@ import zipfile
 from pathlib import Path
 
 from resourcemap.core.diagnostics import InputError, note, some, suggestion
+from resourcemap.io.archives import members
 from resourcemap.io.paths import signature
-from resourcemap.io.tables.text import MOST_BYTES
 
 MOST_CELLS = 20_000_000
 
@@ -18,13 +18,7 @@ def is_workbook(path: Path) -> bool:
         raise InputError(f"{path}: is an old or locked Excel workbook. Save it as .xlsx or CSV.")
     if not start.startswith(b"PK\x03\x04") or not zipfile.is_zipfile(path):
         return False
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-            raise InputError(
-                f"{path}: holds more than the limit of {MOST_BYTES // 2**20} MB when unpacked. "
-                "Check that it is the right file, or split it."
-            )
-        return "xl/workbook.xml" in archive.namelist()
+    return path / "xl" / "workbook.xml" in members(path)
 
 
 def sheet_text(path: Path, sheet: str | None) -> str:

@@ -32,6 +32,14 @@ def logical_lines(text: str) -> list[str]:
     return lines
 
 
+def with_numbered_names(lines: list[str]) -> list[str]:
+    """A row that starts `#2,` is a name and no remark, unless the other rows start with numbers."""
+    head = "\n".join(lines[:3000])
+    if not re.search(r"(?m)^#\d", head) or re.search(r'(?m)^ *"?[-+]?\d[^\n]*[,;\t ]', head):
+        return lines
+    return [re.sub(r"^#(?=\d{1,4}[a-zA-Z]?\s*[,;\t ])", "No.", line) for line in lines]
+
+
 def split(line: str, delimiter: str) -> list[str]:
     if '"' in line:
         line = " ".join(line.split()) if delimiter == " " else line
@@ -106,7 +114,13 @@ def _first_data_row(rows: list[list[str]], usual: int, filling: float) -> int:
     # Rows with gaps may come first; they belong to the data if a header stands right above them.
     above = [i for i in filled if i < start]
     passed = [start]
-    while above and _is_data(rows[above[-1]]) and not _is_header(rows[above[-1]], rows[start]):
+
+    def is_row(row: list[str]) -> bool:
+        pairs = zip(row, rows[start], strict=False)
+        shared = len(row) == usual and any(all(map(cells.is_number, pair)) for pair in pairs)
+        return (_is_data(row) or shared) and not _is_header(row, rows[start])
+
+    while above and is_row(rows[above[-1]]):
         passed.append(above.pop())
     if above and _is_header(rows[above[-1]], rows[start]):
         return next(i for i in filled if i > above[-1])
@@ -125,7 +139,8 @@ def _is_header(row: list[str], data: list[str]) -> bool:
     """Whether `row` has words, and no numbers, over most of the values of `data`."""
     if cells.are_units(row):  # dashes and ones are units, but not beside a value or a row's label
         return not any(
-            cell != "1" and cells.is_value(cell, points=column == 0)
+            not re.fullmatch(r"1|(0[.,]0?1|10) ?\D+", cell)
+            and cells.is_value(cell, points=column == 0)
             for column, cell in enumerate(row)
         )
     over = [name for name, cell in zip(row, data, strict=False) if cells.is_value(cell)]
@@ -166,6 +181,11 @@ def fitting_rows(
     fits = (counts >= usual) & (counts <= width)
     for index in np.flatnonzero(counts > width):
         fits[index] = not any(split(body[index], delimiter)[width:])
+    # A row may leave off its empty last cells. The very last, with no line end, was cut off.
+    for index in (
+        np.flatnonzero((counts < usual) & (counts > 1) & ~blank) if delimiter != " " else ()
+    ):
+        fits[index] = index < len(body) - 1 and _is_data(split(body[index], delimiter))
     kept = np.flatnonzero(fits & ~blank)
     # Remarks under a table, which hold no number, are no rows.
     odd = [

@@ -2,23 +2,32 @@
 
 import io
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, some, suggestion, warn, warn_unused
-from resourcemap.io.tables import cells, units
+from resourcemap.core.diagnostics import (
+    InputError,
+    some,
+    suggestion,
+    warn,
+    warn_if,
+    warn_unused,
+)
+from resourcemap.io.tables import cells, languages, units
 from resourcemap.io.tables.excel import is_workbook, sheet_text
+from resourcemap.io.tables.skipping import Skipped
 from resourcemap.io.tables.structure import (
     find_layout,
     fitting_rows,
     header_row,
     logical_lines,
     split,
+    with_numbered_names,
 )
 from resourcemap.io.tables.text import read_text
 from resourcemap.io.tables.units import Unit
@@ -26,6 +35,12 @@ from resourcemap.io.tables.units import Unit
 MOST_COLUMNS = 2000
 FRAME_NAME = Path("the DataFrame")
 _SNIFFED_LINES = 3000
+_TOTAL = re.compile(
+    r"((grand )?totals?|sum|summe|gesamt|all( sectors|"
+    r" directions)?|overall|omni\w*|mean|average|avg"
+    r"|mittel\w*|moyenne|media|median|m(ax|in)(imum|ima)?|std ?(dev)?|count)[.:]?",
+    re.I,
+)
 _ROWS_AT_ONCE = 50_000
 
 
@@ -44,6 +59,20 @@ class Table:
     """What stands between the header and the data, by column."""
     skipped: list[int] = field(default_factory=list)
     """Lines that do not fit the header."""
+    first_skipped: str = ""
+    decimal: str | None = None
+    """The mark before decimals, where some column shows it."""
+
+    def misfits(self) -> Skipped:
+        return Skipped(self.skipped, "not having the header's columns", self.first_skipped)
+
+    def faults(
+        self, rows: Array, columns: Sequence[int], cause: str, fate: str = "skipped"
+    ) -> Skipped:
+        """Some rows, with the first one's cells in `columns`."""
+        cells_at = (self.frame[c].iloc[rows.argmax()] for c in columns) if rows.any() else ()
+        first = " ".join(str(cell) for cell in cells_at if not pd.isna(cell))
+        return Skipped(self.lines[rows].tolist(), cause, first, fate)
 
     def label(self, column: int) -> str:
         """A column's name with its units."""
@@ -82,11 +111,10 @@ class Table:
             numbers = self.frame[column].to_numpy(float, copy=True)
             return np.where(np.isinf(numbers), np.nan, numbers), np.isinf(numbers)
         codes, words = pd.factorize(self.text(column))
-        numbers = cells.numbers(
-            list(words), f"{self.path}, column {self.names[column] or column + 1}"
-        )
+        place = f"{self.path}, column {self.names[column] or column + 1}"
+        numbers = cells.numbers(list(words), place, self.decimal)
         if points:
-            named = np.array([compass.point(word) for word in words], float)
+            named = np.array(languages.points(list(words), place), float)
             numbers = np.where(np.isnan(numbers), named, numbers)
         strange = np.isnan(numbers) & ~np.array([cells.is_missing(word) for word in words], bool)
         return numbers[codes], strange[codes]
@@ -107,7 +135,7 @@ class Table:
             bare, theirs = zip(*(cells.with_unit(word, kind) for word in words), strict=True)
             if any(theirs):
                 own = next(filter(None, theirs)) if own is None else own
-                found = cells.numbers(list(bare), place)
+                found = cells.numbers(list(bare), place, self.decimal)
                 found = np.array(
                     [
                         (u(v) - own.offset) / own.scale if u else v
@@ -126,12 +154,23 @@ class Table:
 
     def strict(self, column: int, points: bool = False, gaps: bool = False) -> Array:
         """A column in which every value counts, so that a bad one is refused."""
+        return self.whole(column, *self.numbers(column, points), gaps)
+
+    def converted(
+        self, column: int, kind: str, given: Unit | None = None,
+        mend: str = "correct its heading", gaps: bool = False,
+    ) -> tuple[Array, Unit | None]:  # fmt: skip
+        """As `strict`, in our own unit, and the unit that it was in if that is said."""
+        values, strange, unit = self.measured(column, kind, given, mend)
+        values = self.whole(column, values, strange, gaps)
+        return unit(values) if unit else values, unit
+
+    def whole(self, column: int, numbers: Array, strange: Array, gaps: bool = False) -> Array:
         if self.skipped:
             raise InputError(
                 f"{self.path}, line {self.skipped[0]}: does not have the table's "
                 f"{len(self.names)} columns. Correct that line, or remove it."
             )
-        numbers, strange = self.numbers(column, points)
         bad = np.flatnonzero(strange if gaps else np.isnan(numbers))
         if bad.size:
             raise InputError(
@@ -142,18 +181,28 @@ class Table:
 
     def keeping(self, rows: Array) -> "Table":
         frame = self.frame.iloc[rows].reset_index(drop=True)
-        return Table(
-            self.path, self.names, frame, self.lines[rows], self.preamble, self.units, self.skipped
-        )
+        return replace(self, frame=frame, lines=self.lines[rows])
 
-    def without_totals(self) -> "Table":
-        """The table less any row of totals that a spreadsheet's owner added."""
-        pattern = (
-            r"(grand )?totals?|sum|summe|all( sectors| directions)?|overall|omni\w*|mean|average"
-        )
-        return self.keeping(
-            ~self.text(0).str.lower().str.rstrip(":").str.fullmatch(pattern).to_numpy(bool)
-        )
+    def without_totals(self, unusual: bool = False) -> "Table":
+        """The table less any row of totals that its owner added, which may be `unusual` in it."""
+        totals = np.zeros(len(self.lines), bool)
+        for column in range(len(self.names)):
+            if self.frame[column].dtype.kind not in "iuf":
+                ends = np.unique(np.r_[:8, len(totals) - 8 : len(totals)].clip(0, len(totals) - 1))
+                rows = ends if len(totals) > 2000 else np.arange(len(totals))
+                found = [
+                    i for i in rows if _TOTAL.fullmatch(str(self.frame[column].iloc[i]).strip())
+                ]
+                if len(found) <= 8 and (column == 0 or 2 * len(found) < len(totals)):
+                    totals[found] = True
+        if totals.any():
+            warn_if(
+                unusual,
+                "skipped-rows",
+                f"{self.path}, line {some(self.lines[totals])}: is a total or the like, and is"
+                " left out.",
+            )
+        return self.keeping(~totals) if totals.any() else self
 
     def is_numeric(self, column: int) -> bool:
         if self.frame[column].dtype.kind in "iuf":
@@ -163,12 +212,6 @@ class Table:
 
     def __str__(self) -> str:
         return f"Its columns are: {some(filter(None, self.names), 30) or 'unnamed'}."
-
-
-def report_skipped(path: Path, lines: list[int], cause: str) -> None:
-    if lines:
-        rows = "1 row is" if len(lines) == 1 else f"{len(lines)} rows are"
-        warn("skipped-rows", f"{path}, line {some(sorted(lines))}: {rows} skipped, for {cause}.")
 
 
 def text_of(path: Path, sheet: str | None = None) -> str:
@@ -197,7 +240,7 @@ def frame_table(frame: pd.DataFrame) -> Table:
 
 
 def parse_table(path: Path, text: str) -> Table:
-    lines = logical_lines(text)
+    lines = with_numbered_names(logical_lines(text))
     head = lines[:_SNIFFED_LINES]
     delimiter, rows, first = find_layout(path, head)
     header = header_row(rows, first)
@@ -220,17 +263,41 @@ def parse_table(path: Path, text: str) -> Table:
     kept, skipped = fitting_rows(
         lines, first, delimiter, width, None if header is None else lines[header]
     )
+    sample = [split(lines[i], delimiter) for i in kept[:: len(kept) // 200 + 1]]
+    columns = [[row[c] for row in sample if c < len(row) and row[c]] for c in range(width)]
+    dates = (any(map(cells.is_date, column[:1])) for column in columns)
+    decimal = cells.decimal_mark(
+        w for column, date in zip(columns, dates, strict=True) if not date for w in column
+    )
+    decimal = decimal or (
+        "." if delimiter == "," and not any("," in w for c in columns for w in c) else None
+    )
+    # pandas would take 1.293 for a decimal, before the column as a whole is seen.
+    as_text = [
+        c for c, column in enumerate(columns)
+        if decimal != "." and any(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", w) for w in column)
+    ]  # fmt: skip
     try:
-        frame = _frame([lines[i] for i in kept], delimiter, width)
+        frame = _frame([lines[i] for i in kept], delimiter, width, as_text)
     except ValueError as error:
         raise InputError(
             f"{path}: cannot be read as a table ({error}). Save it again as CSV."
         ) from None
     above = lines[: first if header is None else header]
-    return Table(path, names, frame, np.array(kept) + 1, above, units, skipped)
+    return Table(
+        path,
+        names,
+        frame,
+        np.array(kept) + 1,
+        above,
+        units,
+        skipped,
+        lines[skipped[0] - 1] if skipped else "",
+        decimal,
+    )
 
 
-def _frame(rows: list[str], delimiter: str, width: int) -> pd.DataFrame:
+def _frame(rows: list[str], delimiter: str, width: int, texts: list[int]) -> pd.DataFrame:
     """Parsed in pieces, which keeps the time in step with the length."""
 
     def piece(start: int, as_text: list[int]) -> pd.DataFrame:
@@ -241,7 +308,7 @@ def _frame(rows: list[str], delimiter: str, width: int) -> pd.DataFrame:
             sep=r"\s+" if delimiter == " " else delimiter,
             names=range(width),
             usecols=range(width) if full else None,
-            dtype=dict.fromkeys(as_text, str),
+            dtype=dict.fromkeys(texts + as_text, str),
             index_col=False,
             skipinitialspace=True,
             skip_blank_lines=False,

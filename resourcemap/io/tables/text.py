@@ -5,21 +5,17 @@ import gzip
 import json
 import re
 import tomllib
-import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from resourcemap.core.diagnostics import InputError, warn_if
+from resourcemap.io.archives import MOST_BYTES, ZIP, archive_of, binary, members
 from resourcemap.io.paths import readable, signature
 
-MOST_BYTES = 512 * 2**20
 MOST_DOCUMENT_BYTES = 8 * 2**20
 LONGEST_LINE = 2**20
 DEEPEST = 50
-MOST_YAML_VALUES = 1_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,42 +54,38 @@ def read_text(path: Path, most: int = MOST_BYTES, long_lines: bool = False) -> s
 def _chunks(path: Path, most: int, long_lines: bool) -> list[bytes]:
     """The unpacked bytes. A packed file is measured first, so that a bomb takes no memory."""
     start = signature(path)
-    packed = start.startswith((b"\x1f\x8b", b"PK\x03\x04"))
-    chunks = []
+    if start.startswith(ZIP):
+        if archive_of(path) or len(inside := members(path, most)) != 1:
+            raise InputError(
+                f"{path}: is an archive of several files, or within one. Unpack it first."
+            )
+        return _chunks(inside[0], most, long_lines)
+    packed, chunks = start.startswith(b"\x1f\x8b"), []
     with readable(path):
         try:
-            measure = (packed or path.stat().st_size > most) and path.stat().st_size > most // 1100
+            stored = (archive_of(path) or path).stat().st_size
+            measure = stored > (most // 1100 if packed else most) or bool(
+                packed and archive_of(path)
+            )
             for keep in (False, True) if measure else (True,):
                 size = line = 0
-                with _open(path, start) as file:
+                with binary(path) as raw, gzip.open(raw) if packed else raw as file:
                     while chunk := file.read(LONGEST_LINE // 4):
                         size += len(chunk)
                         ends = [at for at in map(chunk.find, (b"\n", b"\r")) if at >= 0]
                         line += min(ends, default=len(chunk))
-                        _check_size(path, size, most, 0 if long_lines else line)
+                        check_size(path, size, most, 0 if long_lines else line)
                         if ends:  # no line inside a chunk can be too long
                             line = len(chunk) - 1 - max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
                         chunks += [chunk] if keep else []
-        except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError) as error:
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(
                 f"{path}: is cut off or damaged ({error}). Download it again."
             ) from None
     return chunks
 
 
-def _open(path: Path, start: bytes) -> Any:
-    if start.startswith(b"\x1f\x8b"):
-        return gzip.open(path)
-    if not start.startswith(b"PK\x03\x04"):
-        return path.open("rb")
-    with zipfile.ZipFile(path) as archive:
-        members = [m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename]
-        if len(members) != 1:
-            raise InputError(f"{path}: is an archive of {len(members)} files. Unpack it first.")
-        return archive.open(members[0])
-
-
-def _check_size(path: Path, size: int, most: int, line: int) -> None:
+def check_size(path: Path, size: int, most: int, line: int) -> None:
     if size > most:
         raise InputError(
             f"{path}: holds more than the limit of {most // 2**20} MB when unpacked. "
@@ -147,7 +139,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise _too_deep(path) from None
+        raise too_deep(path) from None
     except ValueError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
@@ -171,51 +163,14 @@ def read_json(path: Path) -> Any:
     try:
         return json.loads(read_text(path, 8 * MOST_DOCUMENT_BYTES, long_lines=True))
     except RecursionError:
-        raise _too_deep(path) from None
+        raise too_deep(path) from None
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: is not valid JSON ({error.msg}). Correct it."
         ) from None
 
 
-class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """Plain data only. A tag such as windIO's `!include` is left unfollowed."""
-
-
-_Loader.add_multi_constructor("!", lambda loader, tag, node: None)
-
-
-def parse_yaml(path: Path, text: str) -> Any:
-    """YAML whose nesting, and whose size with every alias written out, are within the limits."""
-    _check_size(path, len(text), MOST_DOCUMENT_BYTES, 0)
-    try:
-        sizes: dict[str | None, int] = {}
-        open_nodes: list[tuple[str | None, int]] = []
-        count = 0
-        for event in yaml.parse(text, yaml.SafeLoader if text.count("[") > 5000 else _Loader):
-            count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
-            if isinstance(event, yaml.CollectionStartEvent):
-                open_nodes.append((event.anchor, count))
-            elif isinstance(event, yaml.CollectionEndEvent):
-                anchor, start = open_nodes.pop()
-                sizes[anchor] = count - start
-            if len(open_nodes) > DEEPEST:
-                raise _too_deep(path)
-            if count > MOST_YAML_VALUES:
-                raise InputError(
-                    f"{path}: with its aliases written out, it holds more than the limit of "
-                    f"{MOST_YAML_VALUES:,} values. Check that it is the right file."
-                )
-        return yaml.load(text, _Loader)
-    except InputError:
-        raise
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(
-            f"{path}: is not valid YAML ({' '.join(str(error).split())}). Correct it."
-        ) from None
-
-
-def _too_deep(path: Path) -> InputError:
+def too_deep(path: Path) -> InputError:
     return InputError(
         f"{path}: is nested past the limit of {DEEPEST} levels. Check that it is the right file."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, warn
-from resourcemap.io.tables import cells
+from resourcemap.io.tables import cells, languages, zones
 from resourcemap.io.tables.table import Table
 
 _TIME_NAME = (
@@ -24,6 +24,7 @@ _PARTS = (
 )
 _DAY_AND_MONTH = re.compile(r"^(\d{1,2})([-/.])(\d{1,2})[-/.](\d{4}|\d\d)(?!\d)[ T,_]*(.*)")
 _OFFSET = re.compile(r"[:T]\d\d+(?:\.\d+)? ?[-+]\d")
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _NAT = np.datetime64("NaT", "s")
 
 
@@ -58,14 +59,17 @@ def time_columns(table: Table) -> list[int]:
     doubled = table.find("mm")  # MM and mm are month and minute, in that order
     parts[1] = parts[1] or doubled[:1]
     parts[4] = parts[4] or [column for column in doubled if [column] != parts[1]][:1]
-    if all(parts[:3]):
+    clock = table.find(r"time( \w+)?|hhmm|uhrzeit|heure|hora")[:1] if not parts[3] else []
+    if all(parts[:3]) and clock and not cells.is_date(_first(table, clock[0])):
+        return [found[0] for found in (*parts[:3], clock)]
+    if all(parts[:3]) and not clock:
         return [found[0] for found in (parts if parts[3] else parts[:3]) if found]
     named = table.find(_TIME_NAME)
     firsts = {column: _first(table, column) for column in range(len(table.names))}
     clocks = [
         c
         for c, word in firsts.items()
-        if re.fullmatch(r"\d{1,2}[:h]\d\d(:\d\d)?(\.\d+)? ?([ap]m|z)?", word, re.I)
+        if re.fullmatch(r"\d{1,2}[:h]\d\d(:\d\d)?(\.\d+)? ?([-+a-z(].{0,10})?", word, re.I)
     ]
     dates = [c for c, word in firsts.items() if c not in clocks and cells.is_date(word)]
     dates.sort(key=lambda column: column not in named)
@@ -104,16 +108,44 @@ def read_times(
     columns = time_columns(table)
     if not columns:
         return None
+    place = str(table.path)
+    ahead = 3600 * zones.in_heading(" ".join(map(table.label, columns)), place)
+    halves = [
+        c for c in range(len(table.names)) if re.fullmatch(r"(?i)[ap]\.?m\.?", _first(table, c))
+    ]
+    half = " " + table.text(halves[0]) if halves else ""
+    if len(columns) == 5:
+        hour, minute = (table.numbers(column)[0] for column in columns[3:])
+        clock = 60 * minute + (_clock_column(table, columns[3], half) if halves else 3600 * hour)
+        clock = np.where((hour <= 24) & (hour >= 0) & (minute < 60) & (minute >= 0), clock, np.nan)
+    else:
+        clock = _clock_column(table, columns[-1], half) if len(columns) in (2, 4) else np.zeros(1)
     if len(columns) >= 3:
-        year, month, day, *clock = (table.numbers(column)[0] for column in columns)
-        hour, minute = [*clock, np.zeros(1), np.zeros(1)][:2]
-        if len(clock) == 1 and np.nanmax(hour) > 24:
-            hour, minute = np.divmod(hour, 100)
-        return from_parts(year, month, day, hour, minute)
-    clock_seconds = _clock_column(table, columns[1]) if len(columns) == 2 else 0.0
+        year, month, day = (table.numbers(column)[0] for column in columns[:3])
+        if np.isnan(month).all():
+            month = _month_numbers(table.text(columns[1]), place)
+        return _later(from_parts(year, month, day, 0.0), clock - ahead)
     if not cells.is_date(_first(table, columns[0])) and table.is_numeric(columns[0]):
-        return _later(_from_numbers(table.numbers(columns[0])[0]), clock_seconds)
-    return parse_times(table.text(columns[0]), str(table.path), day_first, usual, clock_seconds)
+        return _later(_from_numbers(table.numbers(columns[0])[0]), clock - ahead)
+    text = table.text(columns[0]) + half if halves and len(columns) == 1 else table.text(columns[0])
+    own_zone = re.search(
+        r"\d:\d\d(\.\d+)? ?(Z|[-+]\d|(?![AP]M)[A-Z]{3})", _first(table, columns[0])
+    )
+    return parse_times(text, place, day_first, usual, clock - (0 if own_zone else ahead))
+
+
+def _month_numbers(text: pd.Series, place: str) -> Array:
+    names = _in_english(text, place).str[:3].str.title()
+    return names.map({name: n for n, name in enumerate(_MONTHS.split(), 1)}).to_numpy(float)
+
+
+def _in_english(text: pd.Series, place: str) -> pd.Series:
+    letters = re.compile(r"[^\W\d_]+")
+    english = languages.months_in_english(set(letters.findall("\n".join(text))), place)
+    if not english:
+        return text
+    text = text.str.replace(letters, lambda found: english.get(found[0], found[0]), regex=True)
+    return text.str.replace(r"\.(?!\d\d?(?!\d))|,", " ", regex=True).map(cells.tidy)
 
 
 def parse_times(
@@ -125,6 +157,8 @@ def parse_times(
 ) -> Array:
     """Times from text, with `seconds` added to each."""
     first = next((word for word in text if word), "")
+    text, shift = zones.without_zones(text, place, not re.match(r"\d{4}-?\d\d", first))
+    seconds = seconds + shift
     if _DAY_AND_MONTH.match(first):
         return _day_and_month(text, place, day_first, usual, seconds)
     if _OFFSET.search(first) and not first.endswith("00:00"):
@@ -134,7 +168,8 @@ def parse_times(
         left = np.isnat(time)
         left[left] = (text[left] != "").to_numpy(bool)
         if left.any():
-            rest = text[left].str.replace("_", " ")
+            rest = _in_english(text[left].where(text[left].map(cells.is_date), ""), place)
+            rest = rest.str.replace("_", " ")
             midnight = rest.str.contains(r"[ T]24:00").to_numpy(bool)
             rest = rest.where(rest.map(cells.is_date), "").str.replace(
                 r"([ T])24:00", r"\g<1>00:00", regex=True
@@ -198,13 +233,22 @@ def _day_and_month(
         return ways[unread[True] < unread[False]]
     if usual is not None or np.array_equal(ways[True], ways[False], equal_nan=True):
         return ways[bool(usual)]
-    spans = {way: np.nanmax(time) - np.nanmin(time) for way, time in ways.items()}
-    way = bool(spans[True] <= spans[False])
+    # One reading may run on evenly where the other leaps from month to month.
+    leaps = {}
+    for way, time in ways.items():
+        steps = np.diff(np.unique(time[~np.isnat(time)])).astype(float)
+        leaps[way] = steps.max() / np.median(steps) if steps.size else 1.0
+    way, mend = bool(leaps[True] < leaps[False]), "--day-first or --month-first, or rose.day_first."
+    if leaps[not way] < 5 * leaps[way]:
+        raise InputError(
+            f"{place}: nothing tells day from month in dates such as {text.iloc[0]}. Say which is"
+            f" first with {mend}"
+        )
     warn(
         "assumed-format",
-        f"{place}: nothing tells day from month in dates such as {text.iloc[0]}, so "
-        f"{'day' if way else 'month'} first is assumed.",
-        "Say which with --day-first or --month-first, or rose.day_first.",
+        f"{place}: only their even steps tell day from month in dates such as {text.iloc[0]}, so"
+        f" {'day' if way else 'month'} first is assumed.",
+        f"Say which with {mend}",
     )
     return ways[way]
 
@@ -226,13 +270,19 @@ def _clock(text: pd.Series) -> Array:
     return seconds[codes]
 
 
-def _clock_column(table: Table, column: int) -> Array:
+def _clock_column(table: Table, column: int, half: pd.Series | str = "") -> Array:
+    """`half` is each row's AM or PM, where those have a column of their own."""
     if not table.is_numeric(column):
-        return _clock(table.text(column))
+        text, shift = zones.without_zones(table.text(column) + half, str(table.path))
+        return _clock(text) + shift
     number = table.numbers(column)[0]
-    if np.nanmax(number) > 24:
-        return number // 100 * 3600 + number % 100 * 60
-    return number * (86400 if np.nanmax(number) < 1 else 3600)
+    if np.nanquantile(number, 0.9) > 24:
+        seconds = np.where(number % 100 < 60, number // 100 * 3600 + number % 100 * 60, np.nan)
+    else:
+        seconds = number * (86400 if np.nanmax(number) < 1 else 3600)
+    if not isinstance(half, str):
+        seconds = seconds % 43200 + 43200 * half.str.contains("[pP]").to_numpy(bool)
+    return np.where((seconds >= 0) & (seconds <= 86400), seconds, np.nan)
 
 
 def _numeric_kind(number: float) -> str | None:

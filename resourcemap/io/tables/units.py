@@ -63,8 +63,8 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
     },
     "force": {r"kn": Unit(), r"mn": Unit(1000), r"n": Unit(0.001)},
     "temperature": {
-        rf"{_DEGREE}(?:c|celsius|centigrade)": Unit(),
-        rf"{_DEGREE}(?:f|fahrenheit)": Unit(1 / 1.8, -32 / 1.8),
+        rf"{_DEGREE}(?:c|cel[cs]ius|centigrade)": Unit(),
+        rf"{_DEGREE}(?:f|fah?renheit)": Unit(1 / 1.8, -32 / 1.8),
         rf"{_DEGREE}(?:k|kelvins?)": Unit(1, -273.15),
     },
     "density": {r"kg ?(?:/ ?m(?:\*\*|\^)?3|m(?:\*\*|\^)?-3)": Unit()},
@@ -214,11 +214,3 @@ def speed_factor(text: str) -> float | None:
     """What turns the speed unit named anywhere in `text` into m/s, or None if it names none."""
     unit = in_text(text, "speed")
     return unit and unit.scale
-
-
-def length_factor(unit: str) -> float | None:
-    found = parse(unit, "length")
-    return found and found.scale
-
-
-SPEED_UNITS = EXAMPLES["speed"]

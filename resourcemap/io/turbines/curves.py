@@ -1,24 +1,20 @@
-"""Turbines from a table, WAsP's .wtg, or FLORIS's or windIO's YAML."""
+"""A checked turbine, from a file or by name."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
-from defusedxml import DefusedXmlException, ElementTree
 
 from resourcemap.climate.rose import AIR_DENSITY
-from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError, error_context, note, some, warn
+from resourcemap.core.diagnostics import InputError, error_context, note, some, warn, warn_if
+from resourcemap.core.ranges import check_range
 from resourcemap.farm.turbine import Turbine, from_curves, generic, wind_power
 from resourcemap.io.paths import PathLike, one_file
-from resourcemap.io.stations.wind_columns import SPEED_NAMES
-from resourcemap.io.tables import cells
-from resourcemap.io.tables.table import Table, parse_table, text_of
-from resourcemap.io.tables.text import MOST_DOCUMENT_BYTES, parse_yaml
-from resourcemap.io.tables.units import speed_factor
+from resourcemap.io.tables.table import parse_table, text_of
+from resourcemap.io.tables.yaml_files import parse_yaml
+from resourcemap.io.turbines.curve_formats import Curves, table_curves, wtg_curves, yaml_curves
 
 REFERENCE = {
     "NREL 5 MW": (126, 90),
@@ -29,23 +25,6 @@ REFERENCE = {
 """Their diameters and hub heights. `reference/` has their curves, and whose they are."""
 
 
-@dataclass(frozen=True)
-class _Curves:
-    """What a file holds, before it is checked."""
-
-    speeds: Array
-    powers: Array | None
-    thrusts: Array | None
-    efficiencies: Array | None = None
-    """Cp, where there is no power."""
-    forces: Array | None = None
-    """Thrust in kN, where there is no Ct."""
-    name: str = ""
-    diameter: float | None = None
-    hub_height: float | None = None
-    air_density: float = AIR_DENSITY
-
-
 def read_turbine(
     file: PathLike | None = None,
     *,
@@ -54,13 +33,14 @@ def read_turbine(
     hub_height: float | None = None,
     rated_power: float | None = None,
     air_density: float = AIR_DENSITY,
+    unit: str | None = None,
 ) -> Turbine:
     """A turbine from a file, a reference turbine, or a generic one.
 
     Parameters
     ----------
     file : path, optional
-        A table of speed, power and Ct, a WAsP .wtg, or FLORIS or windIO YAML.
+        A table of speed, power and Ct, a WAsP .wtg, or FLORIS, windIO or atlite YAML.
     name : {"NREL 5 MW", "LEANWIND 8 MW", "IEA 10 MW", "IEA 15 MW"}, optional
         A reference turbine, in place of a file.
     diameter, hub_height : float, optional
@@ -69,6 +49,8 @@ def read_turbine(
         In kW, for the generic curve in place of a file.
     air_density : float
         In kg/m³, which the curves are corrected to.
+    unit : str, optional
+        Of a table's power or speed, in place of its headings', as in "MW" or "W, mph".
 
     Returns
     -------
@@ -84,8 +66,7 @@ def read_turbine(
             "give one of a turbine file, a reference turbine's name, or a rated power in kW for a"
             " generic curve."
         )
-    if not 0.5 <= air_density <= 1.6:
-        raise InputError(f"an air density of {air_density:g} is not in kg/m3. It is near 1.225.")
+    check_range("air density", air_density, "the air density, in kg/m3,")
     if name is not None:
         return _turbine(_reference(name), diameter, hub_height).at_density(air_density)
     if file is None:
@@ -99,11 +80,11 @@ def read_turbine(
     text = text_of(path)
     with error_context(path):
         if text.lstrip().startswith("<"):
-            curves = _wtg(text)
-        elif re.search(r"(power_thrust_table|performance)['\"]?\s*:", text):
-            curves = [_yaml(parse_yaml(path, text))]
+            curves = wtg_curves(text)
+        elif re.search(r"(power_thrust_table|performance|POW)['\"]?\s*:", text):
+            curves = [yaml_curves(parse_yaml(path, text))]
         else:
-            curves = [_table(parse_table(path, text))]
+            curves = [table_curves(parse_table(path, text), unit)]
         turbines = tuple(
             _turbine(replace(c, name=c.name or path.name), diameter, hub_height) for c in curves
         )
@@ -116,7 +97,7 @@ def is_reference(name: str) -> str | None:
     return next((each for each in REFERENCE if each.replace(" ", "").lower() == letters), None)
 
 
-def _reference(name: str) -> _Curves:
+def _reference(name: str) -> Curves:
     known = is_reference(str(name))
     if known is None:
         raise InputError(
@@ -125,10 +106,10 @@ def _reference(name: str) -> _Curves:
     file = Path(__file__).with_name("reference") / f"{known.lower().replace(' ', '-')}.csv"
     speeds, powers, thrusts = np.loadtxt(file, delimiter=",", skiprows=1).T
     diameter, hub_height = REFERENCE[known]
-    return _Curves(speeds, powers, thrusts, name=known, diameter=diameter, hub_height=hub_height)
+    return Curves(speeds, powers, thrusts, name=known, diameter=diameter, hub_height=hub_height)
 
 
-def _turbine(curves: _Curves, diameter: float | None, hub_height: float | None) -> Turbine:
+def _turbine(curves: Curves, diameter: float | None, hub_height: float | None) -> Turbine:
     if diameter and curves.diameter and abs(diameter / curves.diameter - 1) > 0.01:
         warn(
             "overridden",
@@ -143,16 +124,18 @@ def _turbine(curves: _Curves, diameter: float | None, hub_height: float | None) 
             f"does not give the turbine's {lacking}. Give it in metres, as "
             f"--{lacking.replace(' ', '-')} or turbine.{lacking.replace(' ', '_')}."
         )
+    curves = _while_running(curves)
     passing = wind_power(np.maximum(curves.speeds, 1e-3), diameter, curves.air_density)
     powers, thrusts = curves.powers, curves.thrusts
     if powers is None:
         assert curves.efficiencies is not None
-        powers = curves.efficiencies * passing
-        warn(
+        powers = np.minimum(curves.efficiencies * passing, curves.rated_power)
+        warn_if(
+            np.isinf(curves.rated_power),
             "power-curve",
             f"{curves.name}: has Cp but no power curve, which makes {powers.max():,.0f} kW at most."
-            " If that is above its rating, Cp leaves out the generator's losses: give a power"
-            " curve.",
+            + " If that is above its rating, Cp leaves out its losses: give a power curve."
+            * bool(np.isinf(curves.rated_power)),
         )
     if thrusts is None and curves.forces is not None:
         thrusts = np.minimum(curves.forces * curves.speeds / passing, 2)
@@ -162,157 +145,19 @@ def _turbine(curves: _Curves, diameter: float | None, hub_height: float | None) 
     )
 
 
-def _table(table: Table) -> _Curves:
-    efficiency = table.find(r"cp|c p|power coefficient( cp)?")
-    ct = table.find(r"(.* )?(ct|c t|thrust co\w+( \w+)?|schubbeiwert)")
-    power = [
-        c
-        for c in table.find(r"(.* )?(power|output|leistung|puissance|p|[km]w)( .*)?")
-        if c not in (*efficiency, *ct)
-    ]
-    thrust = [column for column in table.find(r"thrust( .*)?") if column not in ct]
-    speed = [
-        c
-        for c in table.find(SPEED_NAMES) + table.find("v|u|wind|m s")
-        if c not in table.find(r".*(rotor|tip|generator).*")
-    ]
-    if not speed or not (power or efficiency):
-        raise InputError(
-            f"is no power curve: it needs columns of wind speed, power in kW and Ct. {table}"
-        )
-    if len(power) > 1 or len(set(speed)) > 1:
-        raise InputError(
-            "has several columns of speed or power"
-            f" ({some(table.names[c] for c in speed + power)}). Keep one of each."
-        )
-    if thrust and not ct and "kn" not in cells.plain(table.label(thrust[0])).split():
-        ct, thrust = thrust, []
-    table = table.without_totals()
-    speeds = table.strict(speed[0]) * (speed_factor(table.label(speed[0])) or 1)
-    unit = cells.plain(table.label(power[0])) if power else ""
-    factor = (
-        1000
-        if re.search(r"\bmw\b", unit)
-        else 0.001
-        if re.search(r"(?<!k )\b(w|watts?)\b", unit)
-        else 1
+def _while_running(curves: Curves) -> Curves:
+    """Cut to the stated cut-in and cut-out, which may lie between its points."""
+    speeds, (start, stop) = curves.speeds, curves.running
+    own = {key: getattr(curves, key) for key in ("powers", "thrusts", "efficiencies")}
+    whole = all(each is None or each.shape == speeds.shape for each in own.values())
+    if not whole or not len(speeds) or (start <= speeds.min() and stop >= speeds.max()):
+        return curves
+    order, ends = (
+        np.argsort(speeds, kind="stable"),
+        np.clip([start, stop], speeds.min(), speeds.max()),
     )
-
-    def column(found: list[int]) -> Array | None:
-        return table.strict(found[0]) if found else None
-
-    powers = column(power)
-    return _Curves(
-        speeds, None if powers is None else powers * factor, column(ct),
-        None if power else column(efficiency), None if ct else column(thrust),
-    )  # fmt: skip
-
-
-def _wtg(text: str) -> list[_Curves]:
-    if len(text) > MOST_DOCUMENT_BYTES:
-        raise InputError(
-            f"is larger than the limit of {MOST_DOCUMENT_BYTES // 2**20} MB. Check that it is the"
-            " right file."
-        )
-    try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text))
-        heights = [float(element.text or "") for element in root.iterfind(".//{*}Height")]
-        curves: dict[float, _Curves] = {}
-        for table in root.iterfind(".//{*}PerformanceTable"):
-            points = table.findall(".//{*}DataPoint")
-            speeds, powers = (
-                np.array([p.attrib[key] for p in points], float)
-                for key in ("WindSpeed", "PowerOutput")
-            )
-            thrusts = np.array([p.get("ThrustCoEfficient", 0) for p in points], float)
-            strategy = table.find("{*}StartStopStrategy")
-            keep = speeds <= float(
-                "inf" if strategy is None else strategy.get("HighSpeedCutOut", "inf")
-            )
-            density = float(table.get("AirDensity", AIR_DENSITY))
-            if density in curves:
-                note(f"the first of several curves for {density:g} kg/m3 is used.")
-            curves.setdefault(
-                density,
-                _Curves(
-                    speeds[keep], powers[keep] / 1000, thrusts[keep] if thrusts.any() else None,
-                    name=root.get("Description", ""), diameter=float(root.attrib["RotorDiameter"]),
-                    hub_height=heights[0] if heights else None, air_density=density,
-                ),
-            )  # fmt: skip
-    except DefusedXmlException:
-        raise InputError(
-            "declares XML entities, which a .wtg never needs and which are not read. Remove its"
-            " DOCTYPE."
-        ) from None
-    except (ParseError, KeyError, ValueError) as error:
-        raise InputError(f"is not a whole .wtg file ({error!r}). Export it again.") from None
-    if not curves:
-        raise InputError(
-            "is XML with no PerformanceTable, so no .wtg file. Give the turbine's .wtg."
-        )
-    return list(curves.values())
-
-
-def _yaml(document: Any) -> _Curves:
-    try:
-        curves = (
-            _floris(document)
-            if "power_thrust_table" in document
-            else _windio(document["performance"])
-        )
-        diameter, hub_height = (document.get(key) for key in ("rotor_diameter", "hub_height"))
-        return replace(
-            curves,
-            name=str(document.get("turbine_type") or document.get("name") or ""),
-            diameter=None if diameter is None else float(diameter),
-            hub_height=None if hub_height is None else float(hub_height),
-        )
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(
-            f"is not a whole FLORIS or windIO turbine ({error!r}). It needs its speeds, power and "
-            "thrust as lists of numbers in the file itself."
-        ) from None
-
-
-def _floris(document: dict[str, Any]) -> _Curves:
-    table = document["power_thrust_table"]
-    speeds, powers = (np.array(table[key], float) for key in ("wind_speed", "power"))
-    thrusts = table.get("thrust_coefficient", table.get("thrust"))
-    density = float(table.get("ref_air_density", document.get("ref_density_cp_ct", AIR_DENSITY)))
-    curves = _Curves(
-        speeds, powers, None if thrusts is None else np.array(thrusts, float), air_density=density
-    )
-    if powers.max() < 1:  # before version 4, `power` was Cp
-        return replace(
-            curves,
-            powers=None,
-            efficiencies=powers * float(document.get("generator_efficiency", 1)),
-        )
-    return curves
-
-
-def _windio(performance: dict[str, Any]) -> _Curves:
-    def curve(name: str) -> tuple[Array, Array]:
-        own = performance[f"{name}_curve"]
-        return np.array(own[f"{name}_wind_speeds"], float), np.array(own[f"{name}_values"], float)
-
-    powers = efficiencies = None
-    if "power_curve" in performance:
-        speeds, watts = curve("power")
-        powers = watts / 1000
-    elif "Cp_curve" in performance:
-        speeds, efficiencies = curve("Cp")
-        efficiencies = efficiencies * float(performance.get("generator_efficiency", 1))
-    else:
-        start, rated, stop = (
-            float(performance[f"{key}_wind_speed"]) for key in ("cutin", "rated", "cutout")
-        )
-        speeds = np.append(np.linspace(start, rated, 100), stop)
-        powers = (
-            float(performance["rated_power"])
-            / 1000
-            * np.minimum((speeds - start) / (rated - start), 1) ** 3
-        )
-    thrusts = np.interp(speeds, *curve("Ct")) if "Ct_curve" in performance else None
-    return _Curves(speeds, powers, thrusts, efficiencies)
+    kept = np.unique([*speeds[(speeds > start) & (speeds < stop)], *ends])
+    cut: Any = {
+        k: np.interp(kept, speeds[order], v[order]) for k, v in own.items() if v is not None
+    }
+    return replace(curves, speeds=kept, **cut)

@@ -1,7 +1,5 @@
 """What a layout's rows say of their own turbines and farms."""
 
-import re
-
 import numpy as np
 
 from resourcemap.core.compass import Array
@@ -96,11 +94,11 @@ def _column(table: Table, what: str) -> Array:
         raise InputError(f"{table.path}: several columns could be the {what} ({names}). Keep one.")
     if not found:
         return np.full(len(table.lines), np.nan)
-    values, label = table.strict(found[0], gaps=True), table.label(found[0]).lower()
-    if what != "rated power":
-        return values * (0.3048 if re.search(r"(?<![a-z])(ft|feet)\b", label) else 1)
-    if unit := re.search(r"(?<![a-z])([km]?)w\b", label):
-        return values * {"k": 1, "m": 1000, "": 0.001}[unit[1]]
+    values, unit = table.converted(
+        found[0], "power" if what == "rated power" else "length", gaps=True
+    )
+    if unit or what != "rated power":
+        return values
     in_mw = not (values > 50).any()
     note(
         f"{table.path}: {table.names[found[0]]} names no unit, and is read as"

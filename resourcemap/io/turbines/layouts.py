@@ -1,22 +1,33 @@
-"""Turbine positions: a table of longitude and latitude or of metres, or a point layer."""
+"""Turbine positions: a table, a windIO farm, or a point layer."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS, Transformer
+from scipy.cluster.hierarchy import fcluster, linkage
 
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, note, some, warn, warn_unused
 from resourcemap.core.grid import WGS84, Plane, transform
+from resourcemap.core.ranges import check_range
+from resourcemap.farm.farm import MOST_TURBINES
 from resourcemap.io.gis.vectors import is_vector, read_features
 from resourcemap.io.models.cf_grid import parse_crs
-from resourcemap.io.tables import cells
+from resourcemap.io.tables import cells, units
 from resourcemap.io.tables.filters import rows_where
-from resourcemap.io.tables.table import Table, read_table
+from resourcemap.io.tables.table import Table, parse_table, text_of
+from resourcemap.io.tables.text import MOST_DOCUMENT_BYTES
+from resourcemap.io.tables.yaml_files import parse_yaml
 
-_SUFFIX = r"( (deg\w*|dd|m|km|ft|met(re|er)s?|e|n|w|s|wgs ?84|utm\w*|coord\w*|pos\w*))*"
+_SUFFIX = (
+    r"( (deg\w*|dd|dms|m|km|ft|feet|us|in|east|west|north|south|met(re|er)s?|[enws]|wgs ?84|utm\w*"
+    r"|coord\w*|pos\w*))*"
+)
+_NO_TURBINE = re.compile(r"sub.?station|umspann|^\W*os[sp](?![a-z])|met.?mast|transformer", re.I)
 _PREFIX = r"((utm|wgs ?84|turbine|pos\w*|coord\w*|layout|point) ?)?"
 _DEGREES = ("lon|long|longitude|lng|langengrad", "lat|latitude|breitengrad")
 _METRES = ("x|easting|east|rechtswert", "y|northing|north|hochwert")
@@ -32,6 +43,22 @@ class Layout:
     in_degrees: bool
     table: Table
     """A row for each turbine, with whatever else the file says of it."""
+
+    def check_gaps(self) -> None:
+        """Warn of, or refuse, a part of one farm that lies far from the rest."""
+        places = np.column_stack(
+            Plane(np.median(self.x), np.median(self.y)).to_xy(self.x, self.y)
+            if self.in_degrees
+            else (self.x, self.y)
+        )
+        if 1 < len(places) <= MOST_TURBINES and np.isfinite(places).all():
+            links = linkage(places, "single")
+            groups = fcluster(links, 2, "maxclust")
+            odd = groups != np.bincount(groups).argmax()
+            where = (
+                f"{self.path}, line {some(self.table.lines[odd])}: the gap to the other turbines"
+            )
+            check_range("gap to the nearest turbine", links[-1, 2] / 1000, where)
 
     def metres(self) -> tuple[Array, Array]:
         """East and true north of the centroid."""
@@ -68,24 +95,39 @@ class Layout:
 
 
 def read_layout(
-    path: Path, crs: str | None = None, layer: str | None = None, where: str | None = None
+    path: Path,
+    crs: str | None = None,
+    layer: str | None = None,
+    where: str | None = None,
+    unit: str | None = None,
 ) -> Layout:
     own: CRS | None
     if is_vector(path):
         geometries, own, table = read_features(path, crs, layer, where)
-        if (shapely.get_dimensions(geometries) > 0).any():
+        points = shapely.get_dimensions(geometries) == 0
+        if points.any() and not points.all() and path.suffix.lower() in (".kml", ".kmz"):
+            note(
+                f"{path}: its {np.count_nonzero(~points)} lines and areas are no turbines, and"
+                " are left out."
+            )
+            geometries, table = geometries[points], table.keeping(points)
+        elif not points.all():
             raise InputError(
                 f"{path}: holds lines or areas, where a layout is a point for each turbine. Export"
                 " the points alone."
             )
         places, feature = shapely.get_coordinates(geometries, return_index=True)
-        (x, y), table = places.T, table.keeping(feature)
+        table = table.keeping(feature)
+        turbines = _turbines_alone(table)
+        (x, y), table = places[turbines].T, table.keeping(turbines)
     else:
-        table = read_table(path, layer).without_totals()
-        table = rows_where(table, where) if where else table
-        x, y, in_degrees = _columns(table, crs)
+        text = text_of(path, layer)
+        table, stated = _windio(path, text) or (parse_table(path, text).without_totals(), None)
+        table, crs = rows_where(table, where) if where else table, crs or stated
+        table = table.keeping(_turbines_alone(table))
         with error_context(path):
             own = parse_crs(crs) if crs else None
+        x, y, in_degrees = _columns(table, own, unit)
         if in_degrees and not (own and own.is_geographic):
             if own:
                 warn_unused(f"the CRS {crs}", f"{path} has columns of longitude and latitude")
@@ -104,44 +146,128 @@ def read_layout(
     )
 
 
-def _columns(table: Table, crs: str | None) -> tuple[Array, Array, bool]:
-    for names, in_degrees in ((_DEGREES, True), (_METRES, False)):
-        found = [table.find(f"{_PREFIX}({name}){_SUFFIX}") for name in names]
-        if not all(found):
-            continue
-        if max(map(len, found)) > 1:
-            raise InputError(
-                f"{table.path}: has several positions"
-                f" ({some(table.names[c] for f in found for c in f)}). Keep one pair."
-            )
-        x, y = (
-            table.strict(column[0]) * _factor(table.label(column[0]), in_degrees)
-            for column in found
+def _turbines_alone(table: Table) -> Array:
+    """Which rows are turbines, and not a substation or a mast."""
+    other = np.zeros(len(table.lines), bool)
+    for column in (
+        table.find(r"(asset |structure |point )?(type|kind|typ|category|name|id|label)|turbine")
+        or [0][: len(table.names)]
+    ):
+        other |= table.text(column).str.contains(_NO_TURBINE).to_numpy(bool)
+    if other.any() and not other.all():
+        note(
+            f"{table.path}, line {some(table.lines[other])}: is a substation or a mast, and is"
+            " left out."
         )
-        if (
-            not in_degrees
-            and not crs
-            and 0 < np.hypot(np.ptp(x), np.ptp(y)) < 2
-            and np.abs([x, y]).min() > 2
-            and np.abs([x, y]).max() <= 180
-        ):
-            warn(
-                "assumed-format",
-                f"{table.path}: its x and y are too close together for metres, and are read as"
-                " longitude and latitude.",
-            )
-            in_degrees = True
-        elif not in_degrees and not crs and np.abs(y).min() > 1e5:
-            note(f"{table.path}: has no CRS, so its y axis is taken as true north.")
-        return x, y, in_degrees
-    raise InputError(
-        f"{table.path}: is no layout: it needs the columns lon and lat, or x and y in metres."
-        f" {table}"
+    return ~other | other.all()
+
+
+def _windio(path: Path, text: str) -> tuple[Table, str | None] | None:
+    """A windIO farm's positions, and the CRS that it states."""
+    if not re.search(
+        r"(?m)^ *(layouts|wind_farm|coordinates)['\"]? *:", text[:MOST_DOCUMENT_BYTES]
+    ):
+        return None
+    node = parse_yaml(path, text)
+    try:
+        node = node.get("wind_farm", node)
+        node = node.get("layouts", node)
+        if isinstance(node, list) or "coordinates" not in node:
+            choices = node if isinstance(node, list) else list(node.values())
+            if len(choices) > 1:
+                warn(
+                    "assumed-format",
+                    f"{path}: holds {len(choices)} layouts, and the first is read.",
+                )
+            node = choices[0]
+        x, y = (np.array(node["coordinates"][axis], float) for axis in "xy")
+        frame = pd.DataFrame({0: x, 1: y})
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"{path}: is not a whole windIO farm ({error!r}). It needs layouts, with coordinates x"
+            " and y of one length."
+        ) from None
+    table = Table(path, ["x", "y"], frame, np.arange(len(x)) + 1, units=["", ""])
+    return table, node["coordinates"].get("crs")
+
+
+def _columns(table: Table, crs: CRS | None, unit: str | None) -> tuple[Array, Array, bool]:
+    """The positions, in degrees or in the unit of `crs`, and whether they are in degrees."""
+    for names in (_DEGREES, _METRES):
+        found = [table.find(f"{_PREFIX}({name}){_SUFFIX}") for name in names]
+        if all(found):
+            break
+    else:
+        names, found = _METRES, _unnamed(table)
+    if max(map(len, found)) > 1:
+        raise InputError(
+            f"{table.path}: has several positions"
+            f" ({some(table.names[c] for f in found for c in f)}). Keep one pair."
+        )
+    if names is _DEGREES or (crs and crs.is_geographic):
+        return _degrees(table, found[0][0], "EW"), _degrees(table, found[1][0], "NS"), True
+    mend = 'correct its heading, or give the layer a unit, as in { file = "...", unit = "ft" }'
+    given = units.require(unit, "length", f"{table.path}: it", mend) if unit else None
+    (x, stated), (y, _) = (table.converted(own[0], "length", given, mend) for own in found)
+    if crs:
+        own = crs.axis_info[0].unit_conversion_factor
+        if stated and 0 < abs(stated.scale / own - 1) < 1e-5:  # "ft" is said of the survey foot too
+            own = stated.scale
+        return (x / own, y / own, False) if stated else (x, y, False)
+    size = np.abs([x, y])
+    if not stated and 0 < np.hypot(np.ptp(x), np.ptp(y)) < 2 < size.min() and size.max() <= 180:
+        warn(
+            "assumed-format",
+            f"{table.path}: its x and y are too close together for metres, and are read as"
+            " longitude and latitude.",
+        )
+        return x, y, True
+    if np.abs(y).min() > 1e5:
+        note(f"{table.path}: has no CRS, so its y axis is taken as true north.")
+    return x, y, False
+
+
+def _unnamed(table: Table) -> list[list[int]]:
+    """With no header, the first two columns of numbers that do not merely count the rows."""
+    numeric = (
+        [] if any(table.names) else [c for c in range(len(table.names)) if table.is_numeric(c)]
     )
+    if len(numeric) > 2 and (np.diff(table.numbers(numeric[0])[0]) % 1 == 0).all():
+        first = np.sort(table.numbers(numeric[0])[0])
+        numeric = numeric[
+            int(np.median(np.diff(first)) == 1 if len(first) > 1 else first[0] <= 1) :
+        ]
+    if len(numeric) < 2:
+        raise InputError(
+            f"{table.path}: is no layout: it needs the columns lon and lat, or x and y in metres."
+            f" {table}"
+        )
+    warn(
+        "assumed-format",
+        f"{table.path}: has no header, so columns {numeric[0] + 1} and {numeric[1] + 1} are read as"
+        " east and north, in that order.",
+        "Head them x and y, or lon and lat.",
+    )
+    return [numeric[:1], numeric[1:2]]
 
 
-def _factor(label: str, in_degrees: bool) -> float:
-    words = cells.plain(label).split()
-    if in_degrees:
-        return -1 if words[-1] in ("w", "s") else 1
-    return 1000 if "km" in words else 0.3048 if "ft" in words else 1
+def _degrees(table: Table, column: int, sides: str) -> Array:
+    """Decimal, or with minutes and seconds; signed, or with one of two `sides`."""
+    values, strange = table.numbers(column)
+    label = table.label(column)
+    if re.search(r"\brad", cells.plain(label)):
+        values = np.degrees(values)
+    values = values * (-1 if re.search(r"\b(w|s|west|south)$", cells.plain(label)) else 1)
+    for row, word in zip(np.flatnonzero(strange), table.text(column)[strange], strict=True):
+        if found := cells.degrees(word):
+            if found[1] not in sides:
+                raise InputError(
+                    f"{table.path}, line {table.lines[row]}: {word!r} is in the column {label},"
+                    " whose"
+                    f" side must be {' or '.join(sides)}. Correct it: O is east in German, and west"
+                    " in French."
+                )
+            values[row] = found[0]
+    return table.whole(column, values, strange)

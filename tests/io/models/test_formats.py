@@ -88,7 +88,7 @@ def test_local_x_and_y_need_a_crs(data):
     [
         ("wrf/mercator_sample.nc", "moving nest"),
         ("other/?a_test.nc", "pressure levels only"),
-        ("other/hrrr*.grib2", "cdo -f nc4"),
+        ("other/hrrr*.grib2", "one level only"),
     ],
 )
 def test_unfit_model_files_are_refused(data, name, cause):

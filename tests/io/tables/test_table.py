@@ -10,7 +10,7 @@ import pytest
 import resourcemap as rm
 from resourcemap.core import compass
 from resourcemap.io.tables import table
-from tests.helpers import PAPER, SCENARIOS, TAB, succeeds
+from tests.helpers import PAPER, SCENARIOS, TAB, refused, succeeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*calendar months are missing")
 _random = np.random.default_rng(0)
@@ -114,7 +114,7 @@ def test_the_13th_tells_day_from_month(write):
     assert "assumed" not in found.err
 
 
-def test_a_guess_at_day_and_month_is_said(write):
+def test_where_day_and_month_both_fit_it_asks(write):
     file = write("wind.csv", "time,speed,dir\n02/01/2016 10:00,5,90\n02/01/2016 11:00,5,90\n")
-    assert "day first is assumed" in succeeds("rose", file).err
+    assert "--day-first or --month-first" in refused("rose", file)
     assert succeeds("rose", file, "--month-first", "--json").json["first"].startswith("2016-02-01")

@@ -1,0 +1,124 @@
+"""A netCDF series at one place, from a buoy, a mast or an atlas."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from resourcemap.climate.series import Series
+from resourcemap.core import compass
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError
+from resourcemap.io import netcdf
+from resourcemap.io.models.cf_variables import blows_to, levels_of, role_of, times_of, unit_of
+from resourcemap.io.netcdf import Dataset, ModelOptions, Variable, attribute
+from resourcemap.io.stations.weather import weather_of
+from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.tables import units
+
+_MEASURED = r"buoy|observ|station|in.?situ|anemom|\bmast|lidar|ndbc|mooring"
+
+
+def read_cf_series(path: Path, reading: ReadOptions) -> tuple[str, Series]:
+    """Its format, which says whether it is a model's, and the wind at one of its heights."""
+    named = {"speed": reading.speed_column, "direction": reading.direction_column}
+    choices = ModelOptions({k: v for k, v in named.items() if v}, unit=reading.unit)
+    with netcdf.opened(path) as dataset:
+        found: dict[float, dict[str, tuple[Variable, dict[str, object]]]] = {}
+        for variable in dataset.variables.values():
+            if (role := role_of(variable, choices)) in (None, "density") or not variable.ndim:
+                continue
+            clock, time = times_of(path, dataset, variable, list(variable.dimensions))
+            try:
+                axis, heights, _ = levels_of(
+                    path, dataset, variable, _many(dataset, variable, clock), choices
+                )
+            except InputError as error:
+                if "at what height" not in str(error):
+                    raise gridded(path) from None
+                axis, heights = "", np.zeros(1)
+            for index, height in enumerate(heights.tolist()):
+                found.setdefault(height, {}).setdefault(
+                    str(role), (variable, {clock: slice(None), axis: index})
+                )
+        cups = [h for h, roles in found.items() if "speed" in roles or {"u", "v"} <= roles.keys()]
+        if not cups:
+            raise InputError(
+                f"{path}: has no variable that is known as a wind speed. Name it with"
+                " --speed-column"
+                " and --direction-column, or rose.speed_column and rose.direction_column."
+            )
+        height = reading.picked(path, cups)
+        vanes = sorted((h for h in found if "direction" in found[h]), key=lambda h: abs(h - height))
+        own = (found[vanes[0]] if vanes else {}) | found[height]
+
+        def read(role: str) -> Array:
+            return unit_of(path, own[role][0], role, choices)(_values(*own[role]))
+
+        if {"u", "v"} <= found[height].keys() and not {"speed", "direction"} <= found[
+            height
+        ].keys():
+            speed, direction = (
+                np.hypot(read("u"), read("v")),
+                compass.direction_from(read("u"), read("v")),
+            )
+        elif "direction" in own:
+            speed, direction = read("speed"), read("direction")
+            direction = (direction + 180) % 360 if blows_to(own["direction"][0]) else direction
+        else:
+            raise InputError(f"{path}: has no wind direction. Name it with --direction-column.")
+        variable = own["speed" if "speed" in own else "u"][0]
+        clock, time = times_of(path, dataset, variable, list(variable.dimensions))
+        air, sea = (_temperature(dataset, clock, kind) for kind in ("air", "sea_(surface|water)"))
+        lon, lat = (_coordinate(dataset, name) for name in ("lon", "lat"))
+        about = " ".join(
+            attribute(dataset, key) for key in ("title", "source", "summary", "platform")
+        )
+    series = Series(
+        time, speed, direction, str(path), height or None, lon, lat, weather=weather_of(air, sea)
+    )
+    return "netCDF series" + ", from a model" * (not re.search(_MEASURED, about, re.I)), series
+
+
+def gridded(path: Path) -> InputError:
+    return InputError(
+        f"{path}: is model output, not a station record. Make a record from it with `resourcemap"
+        " extract FILE --lon --lat --height > series.csv`."
+    )
+
+
+def _many(dataset: Dataset, variable: Variable, clock: str) -> list[str]:
+    """Its other dimensions, less those of one place."""
+    placed = r"(?i)lon.*|lat.*|[xy]|west_east|south_north|depth|station"
+    others = [name for name in variable.dimensions if name != clock]
+    if any(len(dataset.dimensions[n]) > 1 and re.fullmatch(placed, n) for n in others):
+        raise InputError("is on a grid")
+    return [name for name in others if not re.fullmatch(placed, name)]
+
+
+def _values(variable: Variable, index: dict[str, object]) -> Array:
+    return np.atleast_1d(
+        netcdf.values(variable, tuple(index.get(d, 0) for d in variable.dimensions), float)
+    )
+
+
+def _temperature(dataset: Dataset, clock: str, kind: str) -> Array | None:
+    for variable in dataset.variables.values():
+        named = re.fullmatch(
+            f"{kind}_temperature", attribute(variable, "standard_name") or variable.name
+        )
+        unit = named and units.parse(attribute(variable, "units"), "temperature")
+        if unit and clock in variable.dimensions:
+            return unit(_values(variable, {clock: slice(None)}))
+    return None
+
+
+def _coordinate(dataset: Dataset, start: str) -> float | None:
+    for variable in dataset.variables.values():
+        named = re.fullmatch(
+            rf"x?{start}(g|g?itude)?", attribute(variable, "standard_name") or variable.name, re.I
+        )
+        if named and variable.size == 1:
+            value = float(netcdf.values(variable, dtype=float).item())
+            return float(compass.difference(value, 0)) if np.isfinite(value) else None
+    return None

@@ -1,0 +1,142 @@
+"""Tables from weather services, whose headings or units only their own documents explain."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from resourcemap.climate.series import Series
+from resourcemap.core.diagnostics import InputError, note
+from resourcemap.io.archives import archive_of, members
+from resourcemap.io.stations.wind_columns import ReadOptions, table_series
+from resourcemap.io.tables.structure import split
+from resourcemap.io.tables.table import Table, read_table
+
+
+def _first(table: Table, *names: str) -> int | None:
+    """The first of these columns that holds a value."""
+    found = (table.names.index(name) for name in names if name in table.names)
+    return next((column for column in found if table.frame[column].notna().any()), None)
+
+
+def _wind(table: Table, reading: ReadOptions, speed: int, direction: int, unit: str) -> Series:
+    units = [unit if re.match("F[FHX_]|F$", name) else "" for name in table.names]
+    chosen = replace(
+        reading,
+        speed_column=reading.speed_column or table.names[speed],
+        direction_column=reading.direction_column or table.names[direction],
+    )
+    return table_series(replace(table, units=units), chosen)
+
+
+def _placed(series: Series, lon: object, lat: object) -> Series:
+    with suppress(ValueError, TypeError):
+        return replace(series, lon=float(str(lon)), lat=float(str(lat)))
+    return series
+
+
+def knmi(table: Table, reading: ReadOptions) -> Series | None:
+    """Hourly files. Speeds are in tenths, and a direction of 990 is variable and of 0 calm."""
+    if table.names[:2] != ["STN", "YYYYMMDD"]:
+        return None
+    speed, direction = _first(table, "FH", "FF"), _first(table, "DD")
+    if speed is None or direction is None:
+        raise InputError(
+            f"{table.path}: is a KNMI file with no hourly wind (DD, and FH or FF). Download the"
+            " hourly data, since daily means hide much of the power."
+        )
+    names = [{"T": "air temperature (0.1 degC)", "U": "humidity"}.get(n, n) for n in table.names]
+    series = _wind(replace(table, names=names), reading, speed, direction, "0.1 m/s")
+    series.direction[series.direction == 0] = np.nan
+    return series
+
+
+def dwd(table: Table, reading: ReadOptions) -> Series | None:
+    """Hourly and 10-minute files. The station's place is in another file of the same zip."""
+    speed, direction = _first(table, "F", "FF", "FF_10"), _first(table, "D", "DD", "DD_10")
+    if table.names[:2] != ["STATIONS_ID", "MESS_DATUM"] or speed is None or direction is None:
+        return None
+    series, holder = _wind(table, reading, speed, direction, "m/s"), archive_of(table.path)
+    for file in members(holder) if holder else ():
+        if re.match(r"Metadaten_Geographie.*\.txt", file.name):
+            with suppress(InputError):
+                places = read_table(file)
+                lon, lat = (
+                    places.text(places.named(f"Geogr.{n}")).iloc[-1] for n in ("Laenge", "Breite")
+                )
+                series = _placed(series, lon, lat)
+    return series
+
+
+def environment_canada(table: Table, reading: ReadOptions) -> Series | None:
+    if not table.find(r"wind dir 10 ?s deg"):
+        return None
+    above = {row[0]: row[-1] for line in table.preamble if (row := split(line, ","))}
+    place = [
+        table.text(found[0]).iloc[0]
+        if (found := table.find(f"{name.lower()} [xy]"))
+        else above.get(name)
+        for name in ("Longitude", "Latitude")
+    ]
+    return _placed(table_series(table, reading), *place)
+
+
+def open_meteo(table: Table, reading: ReadOptions) -> Series | None:
+    rows = [re.split("[,;\t]", line) for line in table.preamble if line.strip(" ,;\t")]
+    if len(rows) < 2 or "utc_offset_seconds" not in rows[0]:
+        return None
+    if len(rows) > 2 and rows[2][0] != "time":
+        raise InputError(f"{table.path}: holds several places. Download one at a time.")
+    series, above = table_series(table, reading), dict(zip(rows[0], rows[1], strict=False))
+    offset = pd.to_numeric(above.get("utc_offset_seconds"), errors="coerce")
+    # Its other form of time, seconds since 1970, is in UTC already.
+    if series.time is not None and abs(offset) > 0 and not table.is_numeric(0):
+        note(
+            f"{table.path}: its times are brought to UTC by its offset of {offset / 3600:g} hours."
+        )
+        series = replace(series, time=series.time - np.timedelta64(int(offset), "s"))
+    return _placed(series, above.get("longitude"), above.get("latitude"))
+
+
+def isd_csv(table: Table, reading: ReadOptions) -> Series | None:
+    """WND holds the direction, its quality, the kind of report, tenths of m/s and their quality."""
+    if not {"STATION", "DATE", "WND"} <= set(table.names):
+        return None
+
+    def column(name: str) -> pd.Series:
+        return table.text(table.named(name)) if name in table.names else table.text(0).str[:0]
+
+    def tenths(name: str) -> pd.Series:
+        return column(name).str.extract(r"^([-+]\d{3,4}),[^37]")[0].astype(float) / 10
+
+    parts = column("WND").str.extract(r"^(\d{3}),(\w),(\w),(\d{4}),(\w)$")
+    speed = parts[3].mask((parts[2] == "C") & (parts[3] == "9999"), "0")
+    speed = speed.mask((speed == "9999") | parts[4].isin(["3", "7"]), "").fillna(column("WND"))
+    direction = parts[0].mask(parts[1].isin(["3", "7"]), "")
+    columns = column("DATE"), speed, direction, column("STATION"), tenths("TMP"), tenths("SST")
+    names = [
+        "time",
+        "speed (0.1 m/s)",
+        "direction",
+        "station",
+        "air temperature",
+        "sea temperature",
+    ]
+    plain = replace(
+        table, names=names, frame=pd.DataFrame(dict(enumerate(columns))), units=[""] * 6
+    )
+    series = table_series(plain, ReadOptions(skip_bad_rows=reading.skip_bad_rows))
+    return _placed(series, column("LONGITUDE").iloc[0], column("LATITUDE").iloc[0])
+
+
+# Each takes a table, and gives None for one of another service.
+SERVICES: dict[str, Callable[[Table, ReadOptions], Series | None]] = {
+    "KNMI": knmi,
+    "DWD": dwd,
+    "Environment Canada": environment_canada,
+    "Open-Meteo": open_meteo,
+    "ISD CSV": isd_csv,
+}

@@ -1,0 +1,55 @@
+"""The range that each number of a scenario is held to. Its files' readers check their own."""
+
+import numpy as np
+
+from resourcemap.core.ranges import check_range
+from resourcemap.farm.losses import check_losses
+from resourcemap.scenario.schema import OffshorePoint, Scenario
+
+_SPREADS = (
+    "year_to_year",
+    "template",
+    "wake",
+    "long_term",
+    "bias",
+    "power_curve",
+    "losses",
+    "cost",
+    "site_cost",
+)
+
+
+def check_values(scenario: Scenario) -> None:
+    limits, economics = scenario.constraints, scenario.economics
+    roses = [("rose", scenario.rose), *((f"the rose {each.name}", each) for each in scenario.roses)]
+    values: list[tuple[str, str, object]] = [
+        ("height", "a map's height", scenario.heights),
+        ("height", "model.level", scenario.model.level),
+        ("air density", "air_density", scenario.air_density),
+        ("turbulence", "wakes.turbulence", scenario.wakes.turbulence),
+        ("depth", "constraints.depth_range", limits.depth_range),
+        ("distance", "constraints.shore_distance", limits.shore_distance),
+        *(("distance", "an exclusion's buffer", each.buffer) for each in limits.exclude),
+        *(("shear exponent", f"the alpha of {name}", each.alpha) for name, each in roses),
+        *(("Weibull k", f"the weibull_k of {name}", each.weibull_k) for name, each in roses),
+        *(("capacity", f"the capacity of {each.name}", each.capacity) for each in scenario.sites),
+        *(("spread", f"uncertainty.{key}", getattr(scenario.uncertainty, key)) for key in _SPREADS),
+        *(
+            ("distance", f"the distance of the point {name}", place.distance)
+            for name, place in scenario.points.items()
+            if isinstance(place, OffshorePoint)
+        ),
+    ]
+    if economics:
+        values.append(("depth", "economics.floating_from", economics.floating_from))
+    if economics and (
+        rate := economics.exchange_rate or economics.currency in ("USD", "$", "EUR", "GBP")
+    ):
+        whole = economics.capex if isinstance(economics.capex, float) else None
+        values.append(("CapEx", "economics.capex", whole and whole / rate))
+        values.append(("OpEx", "economics.opex", economics.opex and economics.opex / rate))
+    for quantity, what, given in values:
+        for value in () if given is None or isinstance(given, str) else np.ravel(np.array(given)):
+            if np.isfinite(value):
+                check_range(quantity, float(value), what)
+    check_losses(scenario.losses, "losses.")

@@ -1,0 +1,140 @@
+"""What serves where a scenario has no rose, or no model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from pyproj import Transformer
+
+from resourcemap.climate.binning import bin_series, remark_on_months
+from resourcemap.climate.rose import Rose
+from resourcemap.climate.series import join_series, selected
+from resourcemap.core.compass import Array
+from resourcemap.core.diagnostics import InputError, listening, warn
+from resourcemap.core.grid import WGS84, Grid, Plane, transform
+from resourcemap.core.reuse import reused
+from resourcemap.io.gis.vectors import read_geometries
+from resourcemap.io.paths import one_file
+from resourcemap.io.stations.formats import FINE_SECTORS
+from resourcemap.io.turbines.layouts import read_layout
+from resourcemap.scenario.schema import Layer, OffshorePoint, RoseKeys, Scenario
+from resourcemap.siting.layers import Shapes
+from resourcemap.templates.templates import Templates
+from resourcemap.templates.winds import Winds, series_at
+
+_LEAST_STEPS = 24
+_OPEN_WATER = 30_000.0
+"""Metres from land past which one place is as good as another."""
+_MARGIN, _NODES = 5000.0, 100
+
+
+@reused
+def hindcast_rose(
+    model: Winds | Templates, keys: RoseKeys, land: Shapes | None, height: float
+) -> Rose:
+    """The model's own series, at its level nearest to `height` unless the `keys` say where."""
+    times = model.times if isinstance(model, Winds) else np.empty(0)
+    if not isinstance(model, Winds) or len(np.unique(times)) < max(_LEAST_STEPS, 0.9 * len(times)):
+        raise InputError(
+            "rose.files is missing, and the model cannot stand in for it, being no hindcast of a"
+            " day"
+            " or more. Add [rose], with the files of a buoy or a mast."
+        )
+    levels = model.parts[0].levels
+    height = keys.height or float(levels[np.abs(np.log(levels / height)).argmin()].round(1))
+    lon, lat = (
+        (keys.lon, keys.lat)
+        if keys.lon is not None and keys.lat is not None
+        else _at_sea(model.grid, land)
+    )
+    series = replace(
+        join_series([series_at(model, lon, lat, height)], "the model's own wind"), annual=True
+    )
+    series = selected(series, keys.season, keys.months, *(keys.period or ()))
+    remark_on_months(series, whole_year=not (keys.season or keys.months))
+    warn(
+        "no-rose",
+        f"there is no rose, so the model's own wind at {lon:.4g}, {lat:.4g} and {height:g} m"
+        " serves."
+        " Nothing measured sets the level of the map, and a model may be 6 % or more out in speed.",
+        "Add [rose], with a buoy's or a mast's record.",
+    )
+    rose = bin_series(series, keys.sectors or FINE_SECTORS, keys.bin_width or 0.5, keys.calm)
+    return replace(rose, modelled=True, moved=False)
+
+
+def _at_sea(grid: Grid, land: Shapes | None) -> tuple[float, float]:
+    """The node nearest to the middle, of those in the most open water."""
+    every = (slice(None, None, -(-max(grid.shape) // _NODES)),) * 2
+    x, y = (axis[every].ravel() for axis in grid.metres)
+    clear = np.minimum(land.distance(x, y), _OPEN_WATER) if land else np.zeros(len(x))
+    best = np.lexsort((np.hypot(x, y), -clear))[0]
+    return float(grid.lon[every].ravel()[best]), float(grid.lat[every].ravel()[best])
+
+
+def _outline(layer: Layer) -> Array:
+    geometries, crs = read_geometries(one_file(layer.file), layer.crs, layer.layer, layer.where)
+    to_degrees = Transformer.from_crs(crs, WGS84, always_xy=True)
+    return np.array(transform(to_degrees, *shapely.get_coordinates(geometries).T))
+
+
+def _places(scenario: Scenario) -> Iterator[Array]:
+    """Longitudes and latitudes, by (2, place), of all that the scenario asks about."""
+    places = [p for p in scenario.points.values() if not isinstance(p, OffshorePoint)]
+    places += [(s.lon, s.lat) for s in scenario.stations if s.lon is not None and s.lat is not None]
+    for site in scenario.sites:
+        places += [each for each in site.points or () if not isinstance(each, str)]
+        if layer := site.layout:
+            layout = read_layout(
+                one_file(layer.file), layer.crs, layer.layer, layer.where, layer.unit
+            )
+            yield np.array(layout.degrees(site.centre))
+    yield np.reshape(places, (-1, 2)).T
+    areas = [site.area for site in scenario.sites if site.area]
+    yield from map(_outline, areas + (scenario.constraints.within if scenario.search else []))
+
+
+def grid_around(scenario: Scenario) -> Grid:
+    with listening(quiet=True):  # each file is read again, for itself
+        lon, lat = np.hstack(list(_places(scenario)))
+    if not len(lon) and scenario.rose.lon is not None and scenario.rose.lat is not None:
+        lon, lat = np.array([[scenario.rose.lon], [scenario.rose.lat]])
+    if not len(lon) or np.abs(lat).max() > 90:
+        raise InputError(
+            "there is no [model], and no place to make a map around. Add [model], or sites or"
+            " points"
+            " as [longitude, latitude]."
+        )
+    plane = Plane.around(lon, lat)
+    ends = np.array([(axis.min(), axis.max()) for axis in plane.to_xy(lon, lat)])
+    if (size := np.ptp(ends, axis=1).max()) > 1.5e6:
+        raise InputError(
+            f"the sites span {size / 1000:,.0f} km, too far for one rose to hold. Choose fewer, or"
+            " check their places."
+        )
+    margin = max(_MARGIN, 0.15 * size)
+    cell = min(50 * np.ceil((size + 2 * margin) / _NODES / 50), 5000)
+    (west, east), (south, north) = (ends + np.array([-margin, margin])).round().tolist()
+    return _grid(plane, (west, east), (south, north), cell)
+
+
+@reused
+def _grid(plane: Plane, across: tuple[float, float], up: tuple[float, float], cell: float) -> Grid:
+    x, y = (np.arange(low, high + cell, cell) for low, high in (across, up))
+    return Grid.from_axes(x, y, plane.crs)
+
+
+@reused
+def level_templates(
+    grid: Grid, map_heights: Sequence[float], heights: Sequence[float]
+) -> Templates:
+    """One direction, with the same wind everywhere."""
+    levels = np.unique([10.0, *map_heights, *heights])
+    speed = np.broadcast_to(
+        8 * (levels[:, None, None] / 10) ** 0.11, (1, len(levels), *grid.shape)
+    ).copy()
+    return Templates(
+        grid, levels, tuple(map_heights), speed, speed**3, np.ones(1, int), np.zeros(1), ("",),
+        grid.plane.lon, grid.plane.lat, 180,
+    )  # fmt: skip
