@@ -1,6 +1,6 @@
 """`python -m resourcemap`."""
 
-from resourcemap.cli import main
+from resourcemap.cli import console
 
 if __name__ == "__main__":
-    main()
+    console()

@@ -112,7 +112,7 @@ def write_depth(coast: Shapes, target: Path) -> None:
 
 
 def write_layouts(coast: Shapes, folder: Path) -> None:
-    """The paper's three rows of eight turbines 1 km apart, drawn from its description."""
+    """The paper's three rows of eight turbines 1 km apart, and one along each of its groups."""
 
     def write(name: str, lon: np.ndarray, lat: np.ndarray) -> None:
         rows = (f"{east:.6f},{north:.6f}" for east, north in zip(lon, lat, strict=True))
@@ -120,11 +120,10 @@ def write_layouts(coast: Shapes, folder: Path) -> None:
 
     along = (np.arange(8) - 3.5) * 1000
     line = shapely.buffer(coast.areas, 5000, quad_segs=64).exterior
-    middle = line.project(shapely.points(*coast.plane.to_xy(*coast.offshore(135, 5000))))
-    curve = shapely.get_coordinates(
-        shapely.line_interpolate_point(line, (middle + along) % line.length)
-    )
-    write("south-east-curved", *coast.plane.to_lonlat(*curve.T))
+    for name, bearing in {"south-east-curved": 135, "se": 112.5, "s": 180, "sw": 247.5}.items():
+        middle = line.project(shapely.points(*coast.plane.to_xy(*coast.offshore(bearing, 5000))))
+        curve = shapely.line_interpolate_point(line, (middle + along) % line.length)
+        write(name, *coast.plane.to_lonlat(*shapely.get_coordinates(curve).T))
     south = Plane(*coast.offshore(180, 4000))
     write("south-straight", *south.to_lonlat(along, np.zeros(8)))
     write("south-staggered", *south.to_lonlat(along, np.tile([250, -250], 4)))

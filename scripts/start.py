@@ -39,7 +39,7 @@ def install(extra: str) -> None:
 
 def main(job: str = "", *more: str) -> int:
     jobs = {
-        "example": ("", ["resourcemap", "run", "scenarios/block-island.toml", "-o", "out"]),
+        "example": ("", ["resourcemap", "run", "scenarios/new-york-bight.toml", "-o", "out"]),
         "test": ("[test]", ["pytest", "--numprocesses", "2"]),
     }
     if job not in jobs:

@@ -1,5 +1,6 @@
 """The command line. Each command imports its libraries when it runs, so that help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -90,6 +91,15 @@ def main(arguments: list[str] | None = None) -> None:
         )
         _silence_output()
         sys.exit(2)
+
+
+def console() -> None:
+    """`main`, as a process of its own. The libraries make many objects, and hardly any garbage."""
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        main()
+    finally:
+        gc.freeze()  # or Python would search them all once more as it exits
 
 
 def _silence_output() -> None:

@@ -7,9 +7,10 @@ from typer import Argument
 
 
 def command(folder: Annotated[Path, Argument(metavar="DIR", help="Where to write.")]) -> None:
-    """Write the Block Island study, with its data."""
+    """Write the New York Bight and Block Island studies, with their data."""
     from resourcemap.workflows.example import write_example
 
     scenario = write_example(folder)
-    print(f"The example is in {folder}. Its model runs are idealised. To run it:")
-    print(f"  resourcemap run {scenario} -o out")
+    print(f"The examples are in {folder}. Their model runs are idealised. To run them:")
+    for each in (scenario.with_name("new-york-bight.toml"), scenario):
+        print(f"  resourcemap run {each} -o out")

@@ -28,6 +28,7 @@ RANGES = {
     "mean wind speed": Range("m/s", (1, 20), (0, 45), _UNIT),
     "air temperature": Range("°C", (-45, 45), (-70, 60), _UNIT),
     "sea temperature": Range("°C", (-2.5, 36), (-5, 45), _UNIT),
+    "air pressure": Range("hPa", (600, 1090), (300, 1200), _UNIT),
     "height": Range("m", (1, 350), (0.01, 2000), _FEET),
     "shear exponent": Range("", (-0.05, 0.5), (-1, 1), "Over the sea it is near 0.1."),
     "Weibull k": Range("", (1, 5), (0.5, 50), "At sea it is near 2."),

@@ -41,6 +41,8 @@ class Record:
     """Flags that the file itself carried in place of values."""
     lon: float | None = None
     lat: float | None = None
+    pressure: Array | None = None
+    """In hPa."""
 
     @cached_property
     def step(self) -> float:

@@ -12,9 +12,10 @@ from resourcemap.io.results.staging import Folder, result_folder
 from resourcemap.io.results.tables import csv_text, summary_text
 from resourcemap.report.cases import case_table
 from resourcemap.report.figures import charts
-from resourcemap.report.figures.maps import Scene, sheet
-from resourcemap.report.pages.page import sentence
+from resourcemap.report.figures.maps import sheet
+from resourcemap.report.figures.scene import Scene
 from resourcemap.report.pages.sweep import sweep_page
+from resourcemap.report.pages.wording import sentence
 from resourcemap.report.results import Sweep
 from resourcemap.siting.measures import POWER_DENSITY
 from resourcemap.templates.maps import MAPPED, MapSpread, weigh

@@ -9,7 +9,8 @@ from resourcemap.io.results.netcdf import write_dataset
 from resourcemap.io.results.staging import result_folder
 from resourcemap.io.results.tables import csv_text, summary_text
 from resourcemap.report.figures import charts
-from resourcemap.report.figures.maps import Scene, sheet
+from resourcemap.report.figures.maps import sheet
+from resourcemap.report.figures.scene import Scene
 from resourcemap.report.pages.validation import TABLES, validation_page
 from resourcemap.report.results import Validation
 from resourcemap.templates.quantities import described, on_grid

@@ -12,6 +12,7 @@ from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.ranking import Ranking
 
+LEVEL = 1 / 3
 POINT_COLUMNS = ("name", "lon", "lat", "height", "wind_speed", "power_density")
 _COST_COLUMNS = (
     "depth", "shore_distance", "delivered_capacity_factor", "delivered_p90", "capex", "opex",
@@ -86,24 +87,49 @@ def level_with_best(rows: Sequence[dict[str, Any]]) -> list[str]:
     return [row["name"] for row in rows if abs(row["from_best"]) < 0.05]
 
 
-def ranking_table(assessor: Assessor, ranking: Ranking) -> TextTable:
-    """What decides the ranking, with energy as delivered."""
-    table = site_table(ranking)
-    table["flag"] = ["breaks a constraint" if breaches else "" for breaches in table["breaches"]]
+def too_close_to_tell(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The best site, and those that would beat it at least one time in three."""
+    same = level_with_best(rows)
+    return [
+        r
+        for r in rows
+        if r["name"] in same or (r["chance_over_best"] or 0) >= LEVEL or r is rows[0]
+    ]
+
+
+def percent(chance: float) -> str:
+    """No number of draws makes a thing certain."""
+    return "under 1" if chance < 0.005 else "over 99" if chance >= 0.995 else f"{100 * chance:.0f}"
+
+
+def ranking_table(assessor: Assessor, ranking: Ranking, brief: bool = False) -> TextTable:
+    """What decides the ranking, with energy as delivered. If `brief`, it is for a first screen."""
+    table, level = site_table(ranking), [row["name"] for row in too_close_to_tell(ranking.rows)]
+    table["flag"] = [
+        ["level"] * (len(level) > 1 and row["name"] in level)
+        + ["breaks a constraint"] * bool(row["breaches"])
+        for row in ranking.rows
+    ]
     table["chance"], table["shore"] = 100 * table["chance_best"], table["shore_distance"] / 1000
     index = "illustrative_tdi" if assessor.costs and assessor.costs.illustrative else "tdi"
     table[index], hubs = table["tdi"], table["hub_height"].dropna().unique()
-    keys = ["rank", "name", "from_best", "capacity", *["hub_height"] * (len(hubs) > 1)]
-    keys += ["depth", "shore"] * bool(assessor.economics)
-    keys += ["wind_speed", "power_density"] * (
-        not ranking.measure.of_energy or bool(table["net_energy"].isna().any())
+    by_wind = not ranking.measure.of_energy or bool(table["net_energy"].isna().any())
+    keys = ["rank", "name", *["from_best"] * (not brief), "capacity"]
+    keys += ["hub_height"] * (len(hubs) > 1 and not brief) + ["depth", "shore"] * (
+        brief or bool(assessor.economics)
     )
-    keys += ["delivered_energy", "delivered_capacity_factor", "delivered_p90", "wake_loss"]
+    keys += ["wind_speed", "power_density"] * by_wind
+    keys += [
+        "delivered_energy",
+        "delivered_capacity_factor",
+        "delivered_p90",
+        *["wake_loss"] * (not brief),
+    ]
+    keys += ["lcoe", *[index] * (not brief or ranking.measure.key == "tdi")]
     heights = dict.fromkeys(("wind_speed", "power_density"), assessor.heights[0])
-    heights |= {"delivered_energy": hubs[0]} if len(hubs) == 1 and "wind_speed" in keys else {}
-    return text_table(
-        table, (*keys, "lcoe", index, "chance", "flag"), heights, currency_of(assessor)
-    )
+    heights |= {"delivered_energy": hubs[0]} if len(hubs) == 1 and by_wind else {}
+    keys += ["chance"] * (len(table) > 1)
+    return text_table(table, (*keys, "flag"), heights, currency_of(assessor))
 
 
 def currency_of(assessor: Assessor) -> str:
@@ -112,28 +138,43 @@ def currency_of(assessor: Assessor) -> str:
 
 def verdict(ranking: Ranking) -> list[str]:
     """Which site is best, by how much, and how sure that is."""
-    best, title = ranking.rows[0], ranking.measure.title
-    name, value = best["name"], f"{rounded(ranking.values[0])} {ranking.unit}".strip()
-    if len(ranking.rows) == 1:
-        sentences = [f"{name} is the only site. Its {title} is {value}."]
-    elif len(level := level_with_best(ranking.rows)) > 1:
-        sentences = [
-            f"{some(level[:-1], 8)} and {level[-1]} are level, with a {title} of {value}.",
-            "Nothing in the study sets one of them first.",
-        ]
+    best, title, count = ranking.rows[0], ranking.measure.title, len(ranking.rows)
+    name, level = best["name"], too_close_to_tell(ranking.rows)
+    figure = f"{ranking.values[0]:.0f}" if ranking.measure.of_cost else rounded(ranking.values[0])
+    amount = f"{figure} {ranking.unit}".strip()
+    value = f"a {title} of {amount}"
+    if count == 1:
+        sentences = [f"{name} is the only site, with {value}."]
+    elif len(level) > 1:
+        names, gap = [row["name"] for row in level], max(abs(row["from_best"]) for row in level)
+        opening = f"{some(names[:-1], 8)} and {names[-1]} are level"
+        if gap < 0.05:
+            sentences = [
+                f"{opening}, with {value}.",
+                "Nothing in the study sets one of them first.",
+            ]
+        else:
+            either = percent(sum(row["chance_best"] for row in level))
+            rest = f" One of them comes first {either} % of the time, so choose on other grounds."
+            sentences = [
+                f"{opening} at the top, with a {title} of about {amount}.",
+                f"On paper {name} is the best of {count} sites. But they lie within {gap:.1f} %,"
+                " too close to tell apart: allowing for what is uncertain, it comes first only"
+                f" {percent(best['chance_best'])} % of the time." + rest * (len(level) < count),
+            ]
     else:
         second, chance = ranking.rows[1], best["chance_best"]
-        sure = "likely but not certain" if chance >= 0.65 else "too small to rely on"
-        gap = (
-            f"with no {title}"
+        sure = "clear" if chance >= 0.9 else "likely but not certain" if chance >= 0.5 else "slight"
+        worse = "dearer" if ranking.measure.of_cost else "behind"
+        gap_in_words = (
+            f"has no {title}"
             if np.isnan(second["from_best"])
-            else f"{abs(second['from_best']):.1f} % behind"
+            else f"is {abs(second['from_best']):.1f} % {worse}"
         )
         sentences = [
-            f"{name} is the best of {len(ranking.rows)} sites, with a {title} of {value}."
-            f" {second['name']} is next, {gap}.",
-            f"That lead is {'clear' if chance >= 0.9 else sure}: allowing for what is uncertain,"
-            f" {name} comes first {100 * chance:.0f} % of the time.",
+            f"{name} is the best of {count} sites, with {value}.",
+            f"The next, {second['name']}, {gap_in_words}. That lead is {sure}: allowing for what is"
+            f" uncertain, {name} comes first {percent(chance)} % of the time.",
         ]
     if best["breaches"]:
         allowed = next((row["name"] for row in ranking.rows if not row["breaches"]), None)
@@ -160,13 +201,17 @@ def verdict(ranking: Ranking) -> list[str]:
         )
     if ranking.measure.of_cost:
         sentences.append(
-            f"Eight times in ten, its LCOE would lie between {best['lcoe_low']:.0f} and"
+            f"Eight times in ten its LCOE would lie between {best['lcoe_low']:.0f} and"
             f" {best['lcoe_high']:.0f} {ranking.unit}."
+            + " Most of that doubt is shared by all the sites."
+            * (count > 1)
         )
     return sentences + [f"The sites are ranked by {title}, since {ranking.reason}."] * (
-        len(ranking.rows) > 1
+        count > 1 and not ranking.measure.of_cost
     )
 
 
 def rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 500 else f"{value:.1f}" if value >= 20 else f"{value:.2f}"
+    if value >= 2000:
+        return f"{round(value, -1):,.0f}"
+    return f"{value:,.0f}" if value >= 200 else f"{value:.1f}" if value >= 20 else f"{value:.2f}"

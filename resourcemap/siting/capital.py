@@ -126,3 +126,10 @@ def beyond_range(
         "a port over 400 km away": port > 400_000,
     }
     return [words for words, is_out in outside.items() if is_out]
+
+
+_NAMES = {"soft": "finance and contingency", "project": "development"}
+
+
+def part_name(part: str) -> str:
+    return _NAMES.get(part, part.replace("_", " "))

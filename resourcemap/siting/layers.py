@@ -88,6 +88,7 @@ class Shapes:
     def outlines(self, buffer: float = 0.0) -> list[Array]:
         """Each ring, line or point as its (x, y) vertices."""
         parts = [part.buffer(buffer) if buffer else part for part in self.parts]
+        parts = [shapely.orient_polygons(part) for part in parts]  # so that holes are drawn empty
         edges = [part.boundary if shapely.get_dimensions(part) == 2 else part for part in parts]
         return [shapely.get_coordinates(line) for line in shapely.get_parts(edges)] if edges else []
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.climate.shear import Alpha
@@ -28,6 +29,7 @@ REACH = 60_000.0
 """Metres from the grid within which a turbine counts. Wakes have been measured 55 km downwind."""
 _TILE = 150_000.0
 """Sites share a plane, and one solution of their neighbours, within squares of this side."""
+_NEAR_PROBES = 12
 _PROBES = 1500, 12_000
 """The least and the most cells at which the shadow is worked out: fewer, the more turbines."""
 
@@ -162,11 +164,24 @@ class Surroundings:
         )
         lon, lat = (degrees[np.ix_(rows, columns)] for degrees in (grid.lon, grid.lat))
         lost, tiles = np.zeros(lon.shape), self._tiles(lon, lat)
+        # Far from every turbine the shadow is smooth, and every third probe each way serves.
+        every = [np.unique(np.r_[:size:3, size - 1]) for size in lon.shape]
+        turbines = np.hstack(
+            [grid.plane.to_xy(f.lon, f.lat) for f in (*self.neighbours, *self.sites)]
+        )
+        apart = KDTree(turbines.T).query(np.stack(grid.plane.to_xy(lon, lat), axis=-1))[0]
+        solved = apart < _NEAR_PROBES * stride * max(grid.spacing)
+        solved[np.ix_(*every)] = True
         for tile in np.unique(tiles):
             plane, around = self._around(tile)
-            if around:
-                own = tiles == tile
+            if around and (own := (tiles == tile) & solved).any():
                 probes = PlacedFarm("", lon[own], lat[own], (turbine,) * int(own.sum()))
                 lost[own] = around.shadow(probes.on(plane), self._speed_ups(probes), shares)
-        row, column = (position_on(axis, np.arange(axis[-1] + 1)) for axis in (rows, columns))
-        return bilinear(lost, row[:, None], column)
+        lost = np.where(solved, lost, _filled_in(lost[np.ix_(*every)], *every))
+        return _filled_in(lost, rows, columns)
+
+
+def _filled_in(values: Array, rows: Array, columns: Array) -> Array:
+    """From those at some rows and columns, the values at all."""
+    row, column = (position_on(axis, np.arange(axis[-1] + 1)) for axis in (rows, columns))
+    return bilinear(values, row[:, None], column)

@@ -67,7 +67,7 @@ class Odds:
         places = [
             np.array([1, 1j]) @ plane.to_xy(each.site.lon, each.site.lat) for each in self.sites
         ]
-        chances = (lifetime if measure.of_cost else self.draws()).chance_best(
+        chances, ahead = (lifetime if measure.of_cost else self.draws()).chance_best(
             self.energy if measure.of_energy else self.power,
             lambda ratios, costs: measure.merit(
                 values * np.maximum(ratios, 1e-9) ** measure.exponent * costs**measure.of_cost
@@ -89,6 +89,7 @@ class Odds:
                 _levels(net[:, i] * central)
                 | {"p_of": "net_energy" if each.energy else "power_density"}
                 | {"chance_best": float(chances[i]), "exceedance": exceedance}
+                | {"chance_over_best": float(ahead[i]) if i else None}
                 | {"lcoe_low": low, "lcoe_high": high}
             )
         return rows

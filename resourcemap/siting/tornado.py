@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from resourcemap.core.compass import Array
+from resourcemap.siting.capital import part_name
 from resourcemap.siting.measures import Measure
 from resourcemap.siting.odds import Odds
 
@@ -87,7 +88,7 @@ def _inputs(
         step, reach = spreads.cost or 15, (-100, 200)
         for part in costs[0].parts:
             shares = np.array([c.rate * c.parts[part] / c.yearly for c in costs])
-            yield f"CapEx: {part.replace('_', ' ')}", "%", step, reach, by_cost(shares)
+            yield f"CapEx: {part_name(part)}", "%", step, reach, by_cost(shares)
         yield "OpEx", "%", step, reach, by_cost([c.opex / c.yearly for c in costs])
         yield "fixed charge rate", "%", step, reach, by_cost([1 - c.opex / c.yearly for c in costs])
         for each, own in zip(sites, (_FIRST, _SECOND), strict=True):

@@ -226,13 +226,14 @@ class Draws:
 
     def chance_best(
         self, quantities: Array, merit: Callable[[Array, Array], Array], factor: Array
-    ) -> Array:
-        """How often each comes first, by the `merit` of its ratio and its cost's. A tie is shared.
+    ) -> tuple[Array, Array]:
+        """How often each comes first, and how often ahead of the first of `quantities`.
 
-        `factor` is the `correlation_factor` of their sites.
+        They go by the `merit` of their ratios and their costs', and a tie is shared. `factor` is
+        the `correlation_factor` of their sites.
         """
         of_costs = self._stream("site_cost")
-        random, wins = self._stream("template"), np.zeros(len(quantities))
+        random, (wins, ahead) = self._stream("template"), np.zeros((2, len(quantities)))
         size = max(1, _SLAB // len(quantities))
         for start in range(0, self.spreads.draws, size):
             count = min(size, self.spreads.draws - start)
@@ -243,7 +244,9 @@ class Draws:
             top = drawn.max(axis=1, keepdims=True)
             first = drawn >= top - TIE * np.abs(top)
             wins += (first / first.sum(axis=1, keepdims=True)).sum(axis=0)
-        return wins / self.spreads.draws
+            tied = np.isclose(drawn, drawn[:, :1], rtol=TIE, atol=0)
+            ahead += np.where(tied, 0.5, drawn > drawn[:, :1]).sum(axis=0)
+        return wins / self.spreads.draws, ahead / self.spreads.draws
 
 
 def correlation_factor(sites: Sequence[Array]) -> Array:

@@ -37,11 +37,8 @@ class Mainland:
         if direction not in self._upwind:
             angle = np.radians(direction + self.rotation)
             cell = self.stride * np.array(self.templates.grid.spacing)
-            step = -np.array([np.cos(angle), np.sin(angle)]) / cell
-            shifted = [
-                [ndimage.shift(self.land, far * step, order=1, mode="nearest") for far in band]
-                for band in _DISTANCES
-            ]
+            step = np.array([np.cos(angle), np.sin(angle)]) / cell
+            shifted = [[_shifted(self.land, far * step) for far in band] for band in _DISTANCES]
             self._upwind[direction] = np.mean(shifted, axis=1)
         return self._upwind[direction]
 
@@ -59,3 +56,13 @@ class Mainland:
         change = self.upwind(direction) - self.upwind(bearing)
         there = bilinear(change, rows / self.stride, columns / self.stride)
         return np.exp(self._fits[sector][level] @ there * t.water[rows, columns])
+
+
+def _shifted(values: Array, cells: Array) -> Array:
+    """What lies so many rows and columns on from each node. The edge's value holds beyond it."""
+    for axis, offset in enumerate(cells.tolist()):
+        whole, part = divmod(offset, 1)
+        index = np.arange(values.shape[axis]) + int(whole)
+        low, high = (values.take(index + on, axis, mode="clip") for on in (0, 1))
+        values = low + part * (high - low)
+    return values

@@ -12,7 +12,7 @@ from resourcemap.core.grid import Grid, bilinear
 FADE = 3000.0
 """Metres from land over which the angle fades out, since the ground's own effects stay put."""
 MOST_ISLANDS = 12
-_BLENDING = "so turning falls back to blending neighbouring runs."
+_BLENDING = "so the directions between the runs come from blending their neighbours."
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,8 @@ def find_islands(grid: Grid, land: Array | None) -> Islands | None:
     if solid[[0, -1]].any() or solid[:, [0, -1]].any():
         warn(
             "no-turning",
-            "land reaches the edge of the grid, and a mainland has no one point to turn about, "
-            f"{_BLENDING}",
-            "Add runs from more directions, or crop the mainland away with model.box.",
+            f"the lees of a mainland cannot be turned as an island's can, {_BLENDING}",
+            "Runs from more directions would lessen the error.",
         )
         return None
     dy, dx = grid.spacing

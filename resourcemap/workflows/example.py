@@ -1,4 +1,4 @@
-"""The Block Island study that ships with the package."""
+"""The studies that ship with the package."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parent.parent
 
 
 def write_example(folder: str | os.PathLike[str]) -> Path:
-    """Write the Block Island study, with its data.
+    """Write the two example studies, with their data.
 
     Parameters
     ----------
@@ -18,7 +18,7 @@ def write_example(folder: str | os.PathLike[str]) -> Path:
     Returns
     -------
     pathlib.Path
-        Of its scenario.
+        Of the Block Island scenario. `new-york-bight.toml` is beside it.
 
     Examples
     --------

@@ -22,8 +22,9 @@ from resourcemap.io.paths import PathLike, Paths, expand, listed, one_file
 from resourcemap.io.stations.formats import read_series
 from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.mast import longterm, shear, statistics
+from resourcemap.mast.density import air_density
 from resourcemap.mast.levels import Level, levels_of
-from resourcemap.mast.quality import flag
+from resourcemap.mast.quality import Flags, flag
 from resourcemap.mast.record import Record
 from resourcemap.report.results import MastStudy
 from resourcemap.scenario.sensors import read_sensors
@@ -98,7 +99,7 @@ def check_mast(
         monthly = statistics.monthly_table(record, flags, levels)
         tables = {
             "sensors": statistics.sensor_table(record, flags),
-            "heights": _heights(record, levels, monthly),
+            "heights": _heights(record, flags, levels, monthly),
             "monthly": monthly,
             "turbulence": statistics.turbulence_table(levels[0]),
             "daily_cycle": statistics.daily_cycle(record, levels),
@@ -129,9 +130,12 @@ def check_mast(
     )
 
 
-def _heights(record: Record, levels: list[Level], monthly: pd.DataFrame) -> pd.DataFrame:
+def _heights(
+    record: Record, flags: Flags, levels: list[Level], monthly: pd.DataFrame
+) -> pd.DataFrame:
     rows = []
     for level in levels:
+        density = air_density(record, flags, level.height)
         usable = monthly[
             (monthly["height"] == level.height)
             & (monthly["recovery"] >= statistics.USABLE_RECOVERY)
@@ -151,6 +155,8 @@ def _heights(record: Record, levels: list[Level], monthly: pd.DataFrame) -> pd.D
                 "prevailing_direction": statistics.prevailing(
                     pd.Series(level.series(record).direction)
                 ),
+                "power_density": np.nanmean(density * level.speed**3) / 2,
+                "air_density": density[np.isfinite(level.speed)].mean(),
             }
         )
     return pd.DataFrame(rows)

@@ -13,7 +13,7 @@ from resourcemap.core.ranges import RANGES
 from resourcemap.io.masts.loggers import header_of
 from resourcemap.io.masts.metadata import Declared
 from resourcemap.io.paths import Paths, expand
-from resourcemap.io.stations.wind_columns import ReadOptions, table_series
+from resourcemap.io.stations.wind_columns import ReadOptions, measuring, table_series
 from resourcemap.io.tables import units
 from resourcemap.io.tables.skipping import account_for
 from resourcemap.io.tables.table import Table, read_table
@@ -25,6 +25,8 @@ from resourcemap.mast.record import Record, Sensor
 MOST_STEPS = 10_000_000
 # What RERL's files put in place of a value that failed a test. Lower values mean no data.
 _CODES = {-988: Flag.COMPARE, -989: Flag.RANGE, -991: Flag.ICING}
+_PRESSURE = "\0pressure"
+"""Its key among the columns, which no heading can be."""
 _NO_DATA = -900
 _UNIT_MEND = "give it in a file for --sensors"
 
@@ -97,7 +99,8 @@ def read_record(files: Paths, declared: Declared, reading: ReadOptions) -> Recor
         rows = len(time) + len(table.skipped)
         account_for(table.path, rows, reading.skip_bad_rows, table.misfits(), untimed)
         times.append(time[~np.isnat(time)])
-        parts.append(_columns(table.keeping(~np.isnat(time)), present))
+        timed = table.keeping(~np.isnat(time))
+        parts.append(_columns(timed, present) | _pressure(timed))
     name = paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more"
     names = dict.fromkeys(column for part in parts for column in part)
     raw = {
@@ -120,7 +123,8 @@ def read_record(files: Paths, declared: Declared, reading: ReadOptions) -> Recor
         values[values < _NO_DATA] = np.nan
     for sensor in sensors:
         _check_level(name, sensor, columns[sensor.column])
-    return Record(name, clock, columns, tuple(sensors), marked, headers[0].lon, headers[0].lat)
+    pressure, place = columns.pop(_PRESSURE, None), (headers[0].lon, headers[0].lat)
+    return Record(name, clock, columns, tuple(sensors), marked, *place, pressure)
 
 
 def _merged(found: list[Sensor], declared: Declared, table: Table) -> list[Sensor]:
@@ -192,6 +196,17 @@ def _columns(table: Table, sensors: list[Sensor]) -> dict[str, Array]:
                 )
             columns[name] = np.where(values < _NO_DATA, values, converted)
     return columns
+
+
+def _pressure(table: Table) -> dict[str, Array]:
+    """The first barometer's hPa. One that names no unit counts only if it is plausible as hPa."""
+    low, high = RANGES["air pressure"].plausible
+    for column in measuring(table, r"(.* )?(p|bp|pres\w*|baro\w*|luftdruck)(\d\w*)?( .*)?"):
+        values, unit = table.numbers(column)[0], units.in_text(table.label(column), "pressure")
+        values = unit(values) if unit else values
+        if (plausible := (values > low) & (values < high)).mean() > 0.5:
+            return {_PRESSURE: np.where(plausible, values, np.nan)}
+    return {}
 
 
 def _unit(table: Table, sensor: Sensor) -> Unit | None:

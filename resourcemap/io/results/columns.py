@@ -23,6 +23,7 @@ _SUFFIXES = {
     "°C": "c",
     "m": "m",
     "MW": "mw",
+    "kg/m³": "kg_m3",
     "kW": "kw",
     "km": "km",
     "¤/kW": "per_kw",
@@ -50,19 +51,19 @@ COLUMNS = {
     "chance": Column("Chance best", "%", 0),
     "capex": Column("CapEx", "¤/kW", 0),
     "opex": Column("OpEx", "¤/kW/yr", 0),
-    "lcoe": Column("LCOE", "¤/MWh", 1),
+    "lcoe": Column("LCOE", "¤/MWh", 0),
     "lcoe_low": Column("LCOE, 1 in 10 under", "¤/MWh", 0),
     "lcoe_high": Column("1 in 10 over", "¤/MWh", 0),
     "power": Column("Power", "kW", 0),
-    "wake_loss": Column("Wake loss", "%"),
-    "own_wake_loss": Column("Own wakes", "%"),
-    "neighbour_loss": Column("From neighbours", "%"),
+    "wake_loss": Column("Wake loss", "%", 1),
+    "own_wake_loss": Column("Own wakes", "%", 1),
+    "neighbour_loss": Column("From neighbours", "%", 1),
     "loss_to_neighbours": Column("Taken from neighbours", _ENERGY),
     "cable_length": Column("Array cable", "m", 0),
     "marginal_capacity_factor": Column("Delivered capacity factor of the MW added", "%", 1),
     "capacity": Column("Capacity", "MW", 0),
-    "wake_loss_least": Column("Least", "%"),
-    "wake_loss_most": Column("Most", "%"),
+    "wake_loss_least": Column("Least", "%", 1),
+    "wake_loss_most": Column("Most", "%", 1),
     "wake_loss_spread": Column("Spread", "%"),
     "from_best": Column("From best", "%", 1),
     "tdi": Column("TDI"),
@@ -104,7 +105,7 @@ COLUMNS = {
     "rms_error": Column("RMS error", _SPEED),
     "direction_bias": Column("Direction bias", "°", 1),
     "direction_error": Column("Direction error", "°", 1),
-    "spread": Column("Adds a spread of", "%"),
+    "spread": Column("Adds a spread of", "%", 1),
     "shared_days": Column("Days shared", digits=0),
     **{
         f"{key}_{what}{error}": Column(f"{title} {name}", unit, digits)
@@ -117,6 +118,21 @@ COLUMNS = {
         )
         for error in ("", "_error")
     },
+    "share": Column("Share of time", "%", 1),
+    "cable": Column("Array cable", "km", 0),
+    "flag": Column("Note"),
+    "hours_logged": Column("Hours removed by your log", digits=0),
+    **{
+        f"hours_{key}": Column(f"Hours {words}", digits=0)
+        for key, words in (
+            ("out_of_range", "out of range"),
+            ("icing", "iced"),
+            ("fault", "faulty"),
+            ("shadow", "in shadow"),
+        )
+    },
+    "percent_good": Column("Good, per cent", digits=1),
+    "air_density": Column("Air density", "kg/m³", 3),
     "x": Column("x", "m", 0),
     "y": Column("y", "m", 0),
 }
@@ -171,6 +187,8 @@ def text_table(
             )
             column = column._replace(digits=0 if most >= 1000 else 1 if most >= 100 else 2)
         text = [_cell(value, column.digits) for value in values]
+        if key == "chance":
+            text = [{"0": "<1", "100": ">99"}.get(cell, cell) for cell in text]
         if any(text):
             columns.append(column)
             numeric.append(not any(isinstance(value, str | list | bool) for value in values))

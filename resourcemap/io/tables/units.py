@@ -21,12 +21,12 @@ class Unit(NamedTuple):
 
 _OURS = {
     "speed": "m/s", "length": "m", "direction": "degree", "power": "kW",
-    "force": "kN", "temperature": "degC", "density": "kg/m**3",
+    "force": "kN", "temperature": "degC", "density": "kg/m**3", "pressure": "hPa",
 }  # fmt: skip
 EXAMPLES = {
     "speed": "m/s, kt, mph, km/h or 0.1 m/s", "length": "m, km or ft",
     "direction": "deg, rad or 10 deg", "power": "kW, MW or W", "force": "kN",
-    "temperature": "degC, degF or K", "density": "kg/m3",
+    "temperature": "degC, degF or K", "density": "kg/m3", "pressure": "hPa",
 }  # fmt: skip
 _PER, _INVERSE = r" ?(?:/|per|pro|par|por) ?", r" ?(?:\*\*|\^)?-1"
 _DEGREE = r"(?:(?:°|o(?=[cf])|deg(?:rees?)?\.?|grad(?:en|os)?|degres?) ?)?"
@@ -67,6 +67,7 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         rf"{_DEGREE}(?:f|fah?renheit)": Unit(1 / 1.8, -32 / 1.8),
         rf"{_DEGREE}(?:k|kelvins?)": Unit(1, -273.15),
     },
+    "pressure": {r"hpa|mb(?:ar)?|millibars?": Unit(), r"kpa": Unit(10), r"pa": Unit(0.01)},
     "density": {r"kg ?(?:/ ?m(?:\*\*|\^)?3|m(?:\*\*|\^)?-3)": Unit()},
 }
 _SCALES = {

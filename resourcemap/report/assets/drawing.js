@@ -1,5 +1,6 @@
 // Drawing the map. A view is its middle cell, its zoom, and the canvas's size in CSS pixels.
 const INK = "#1d2733";
+const SITE = "#c81e4b";
 const FONT = "600 12px system-ui, sans-serif";
 
 function pixelsPerCell(view) {
@@ -18,22 +19,64 @@ function toGrid(view, [x, y]) {
   return [view.middle[0] + (x - view.width / 2) / across, view.middle[1] - (y - view.height / 2) / up];
 }
 
-function imageOf(layer, field) {
-  if (!field.image) {
-    field.image = Object.assign(document.createElement("canvas"), { width: data.columns, height: data.rows });
-    const pen = field.image.getContext("2d");
-    valuesOf(field).forEach((value, i) => {
-      if (Number.isNaN(value)) return;
-      pen.fillStyle = colourOf(layer, field, value);
-      pen.fillRect(i % data.columns, data.rows - 1 - Math.floor(i / data.columns), 1, 1);
-    });
-  }
-  return field.image;
+// A quadratic B-spline's three nodes and weights, for each pixel along one side.
+function spline(pixels, size, cellAt) {
+  return Array.from({ length: pixels }, (_, pixel) => {
+    const at = cellAt(pixel + 0.5);
+    const node = Math.round(at);
+    const t = at - node;
+    if (at < -0.5 || at > size - 0.5) return null;
+    return { nodes: [Math.max(node - 1, 0), Math.min(node, size - 1), Math.min(node + 1, size - 1)], weights: [(0.5 - t) ** 2 / 2, 0.75 - t * t, (0.5 + t) ** 2 / 2] };
+  });
+}
+
+// The field as the view shows it: smooth bands, with a contour where one meets the next.
+function imageOf(view, layer, field) {
+  const [width, height] = [Math.ceil(view.width), Math.ceil(view.height)];
+  const stamp = [width, height, view.zoom, ...view.middle].join();
+  if (imageOf.field === field && imageOf.stamp === stamp) return imageOf.image;
+  const across = spline(width, data.columns, (x) => toGrid(view, [x, 0])[0]);
+  const up = spline(height, data.rows, (y) => toGrid(view, [0, y])[1]);
+  const values = layer.classes ? valuesOf(field) : seaValues(field);
+  const shades = layer.classes ? Array.from({ length: 40 }, (_, i) => classColour(1 - i)) : bandColours(layer, field);
+  const rgb = shades.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
+  const pixels = new ImageData(width, height);
+  const bands = new Int16Array(width * height).fill(-1);
+  up.forEach((row, y) => row && across.forEach((column, x) => {
+    if (!column) return;
+    const nearest = values[row.nodes[1] * data.columns + column.nodes[1]];
+    if (Number.isNaN(nearest)) return;
+    let value = 0;
+    for (let j = 0; j < 3; j++) for (let i = 0; i < 3; i++) {
+      const own = values[row.nodes[j] * data.columns + column.nodes[i]];
+      value += row.weights[j] * column.weights[i] * (Number.isNaN(own) ? nearest : own);
+    }
+    let band = layer.classes ? Math.min(1 - Math.round(nearest), 39) : 0;
+    while (!layer.classes && value > field.levels[band]) band++;
+    const at = y * width + x;
+    bands[at] = band;
+    const edge = (x && bands[at - 1] >= 0 && bands[at - 1] !== band) || (y && bands[at - width] >= 0 && bands[at - width] !== band);
+    for (let k = 0; k < 3; k++) pixels.data[4 * at + k] = edge ? 0.65 * rgb[band][k] + 89 : rgb[band][k];
+    pixels.data[4 * at + 3] = 255;
+  }));
+  const image = Object.assign(document.createElement("canvas"), { width, height });
+  image.getContext("2d").putImageData(pixels, 0, 0);
+  return Object.assign(imageOf, { field, stamp, image }).image;
+}
+
+function trace(pen, view, lines) {
+  pen.beginPath();
+  for (const line of lines) line.forEach((at, i) => pen[i ? "lineTo" : "moveTo"](...toScreen(view, at)));
+}
+
+function fillRings(pen, view, rings, colour) {
+  trace(pen, view, rings);
+  pen.fillStyle = colour;
+  pen.fill("evenodd");
 }
 
 function strokeLines(pen, view, lines, colour, width, dashes = []) {
-  pen.beginPath();
-  for (const line of lines) line.forEach((at, i) => pen[i ? "lineTo" : "moveTo"](...toScreen(view, at)));
+  trace(pen, view, lines);
   Object.assign(pen, { strokeStyle: colour, lineWidth: width });
   pen.setLineDash(dashes);
   pen.stroke();
@@ -46,37 +89,35 @@ function drawText(pen, text, x, y, colour = INK) {
   pen.fillText(text, x, y);
 }
 
-function drawMark(pen, [x, y], colour, square) {
+const SHAPES = { square: [[-1, -1], [1, -1], [1, 1], [-1, 1]], triangle: [[0, -1.3], [1.2, 0.9], [-1.2, 0.9]] };
+
+function drawMark(pen, [x, y], size, colour, shape) {
   pen.beginPath();
-  if (square) pen.rect(x - 4, y - 4, 8, 8);
-  else pen.arc(x, y, 3.5, 0, 2 * Math.PI);
+  if (shape) SHAPES[shape].forEach(([i, j]) => pen.lineTo(x + size * i, y + size * j));
+  else pen.arc(x, y, size, 0, 2 * Math.PI);
+  pen.closePath();
   Object.assign(pen, { fillStyle: colour, strokeStyle: colour === "#fff" ? INK : "#fff", lineWidth: 1 });
   pen.fill();
-  pen.stroke();
+  if (size > 2) pen.stroke();
+}
+
+// An area's turbines show once there is room between them, and then its cables.
+function drawFarm(pen, view, farm, colour, chosen) {
+  const apart = (farm.spacing * pixelsPerCell(view)[0]) / data.cell[0];
+  fillRings(pen, view, farm.outline, chosen ? "#ffffffcc" : "#ffffff8c");
+  strokeLines(pen, view, farm.outline, colour, chosen ? 3 : 1.5);
+  if (apart > 14 && (chosen || farm.outline.length)) strokeLines(pen, view, farm.cables, "#d9661f", 0.8);
+  if (apart < 5 && farm.outline.length) return;
+  const size = farm.kind === "points" ? 4 : Math.min(Math.max(apart / 7, 1.3), 4) + (farm.outline.length ? 0 : chosen ? 2.5 : 0.8);
+  for (const at of farm.at) drawMark(pen, toScreen(view, at), size, colour, farm.kind === "points" && "square");
 }
 
 function drawPlaces(pen, view) {
-  const labels = [];
-  for (const point of data.points) drawMark(pen, toScreen(view, point.at), "#fff", true);
-  for (const site of data.sites) {
-    strokeLines(pen, view, site.outline, site.colour, 2);
-    if (site.kind !== "area") site.at.forEach((at) => drawMark(pen, toScreen(view, at), site.colour, site.kind === "points"));
-    labels.push([site.name, site.at[Math.floor(site.at.length / 2)], site.colour]);
-  }
-  if (!data.sites.length || view.zoom > 2) labels.push(...data.points.map((point) => [point.name, point.at, INK]));
-  // The better sites are labelled first, and a label that would cover another waits for more zoom.
-  const taken = [];
-  pen.font = FONT;
-  for (const [name, at, colour] of labels) {
-    const [x, y] = toScreen(view, at);
-    const width = pen.measureText(name).width;
-    const spots = [[x + 7, y - 6], [x + 7, y + 16], [x - 7 - width, y - 6], [x - 7 - width, y + 16]];
-    const clear = ([left, base]) => taken.every(([l, b, w]) => Math.abs(b - base) > 13 || left > l + w || l > left + width);
-    const spot = spots.find(clear);
-    if (!spot) continue;
-    taken.push([...spot, width]);
-    drawText(pen, name, ...spot, colour);
-  }
+  for (const point of data.points) drawMark(pen, toScreen(view, point.at), 2.5, "#fff", "square");
+  for (const farm of data.neighbours) drawFarm(pen, view, farm, INK, false);
+  for (const site of data.sites) if (site !== view.site) drawFarm(pen, view, site, view.site ? "#7a4a58" : SITE, false);
+  if (view.site) drawFarm(pen, view, view.site, SITE, true);
+  for (const station of data.stations) drawMark(pen, toScreen(view, station.at), 4, "#fff", "triangle");
 }
 
 function drawScale(pen, view) {
@@ -101,18 +142,17 @@ function drawMap(canvas, view, layer, field, cursors) {
   const sharpness = Math.max(window.devicePixelRatio, 2);
   Object.assign(canvas, { width: view.width * sharpness, height: view.height * sharpness });
   const pen = canvas.getContext("2d");
-  const [across, up] = pixelsPerCell(view);
   pen.scale(sharpness, sharpness);
-  pen.imageSmoothingEnabled = false;
-  pen.drawImage(imageOf(layer, field), ...toScreen(view, [-0.5, data.rows - 0.5]), across * data.columns, up * data.rows);
-  strokeLines(pen, view, data.coast, "#fff", 2.5);
-  strokeLines(pen, view, data.coast, INK, 1.2);
-  strokeLines(pen, view, data.limits, INK, 1, [5, 4]);
+  pen.drawImage(imageOf(view, layer, field), 0, 0);
+  fillRings(pen, view, data.excluded, "#ffffff73");
+  strokeLines(pen, view, [...data.limits, ...data.excluded], INK, 0.8, [5, 4]);
+  fillRings(pen, view, data.land, "#e6e0d0");
+  strokeLines(pen, view, data.coast, "#6f6a5c", 0.8);
   drawPlaces(pen, view);
+  placeLabels(pen, view);
   for (const [column, row] of cursors) {
-    const box = [[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]].map(([i, j]) => [column + i / 2, row + j / 2]);
-    strokeLines(pen, view, [box], "#fff", 4);
-    strokeLines(pen, view, [box], INK, 1.5);
+    const [x, y] = toScreen(view, [column, row]);
+    for (const [colour, width] of [["#fff", 3], [INK, 1]]) Object.assign(pen, { strokeStyle: colour, lineWidth: width }).strokeRect(x - 4, y - 4, 8, 8);
   }
   drawScale(pen, view);
 }

@@ -34,12 +34,28 @@ function written(layer, value) {
 
 const CLASS_COLOURS = ["#b5a580", "#7f9fc4", "#c9ced4", "#c7a9cf", "#e39a8a", "#d9b45f"];
 
-function colourOf(layer, field, value) {
-  if (layer.classes) {
-    const code = Math.round(value);
-    return code > 0 ? "#3f9d6b" : CLASS_COLOURS[(-code - 1) % CLASS_COLOURS.length];
+function classColour(code) {
+  return code > 0 ? "#3f9d6b" : CLASS_COLOURS[(-code - 1) % CLASS_COLOURS.length];
+}
+
+// A field is drawn in bands between its levels, with one more beyond each end.
+function bandColours(layer, field) {
+  const last = field.levels.length;
+  return Array.from({ length: last + 1 }, (_, band) => layer.colours[Math.round(((layer.colours.length - 1) * band) / last)]);
+}
+
+// Land takes the values of the sea beside it, so that none of its own show offshore.
+function seaValues(field) {
+  if (field.sea) return field.sea;
+  const values = valuesOf(field).map((value, i) => (data.land.length && !valuesOf(data.water)[i] ? NaN : value));
+  for (let pass = 0; pass < 2; pass++) {
+    const before = values.slice();
+    before.forEach((value, i) => {
+      if (!Number.isNaN(value)) return;
+      const column = i % data.columns;
+      const near = [column ? i - 1 : i, column < data.columns - 1 ? i + 1 : i, i - data.columns, i + data.columns].map((j) => before[j]).filter(Number.isFinite);
+      if (near.length && !valuesOf(data.water)[i]) values[i] = near.reduce((a, b) => a + b) / near.length;
+    });
   }
-  const [low, high] = field.range;
-  const share = Math.min(Math.max((value - low) / (high - low), 0), 1);
-  return layer.colours[Math.round(share * (layer.colours.length - 1))];
+  return (field.sea = values);
 }

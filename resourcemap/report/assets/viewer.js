@@ -1,13 +1,14 @@
 // The map's controls, and what they change.
 const byId = (id) => document.getElementById(id);
 const canvas = byId("map");
-const home = () => ({ middle: [(data.columns - 1) / 2, (data.rows - 1) / 2], zoom: 1 });
-const view = home();
+const MOST_ZOOM = 200;
+const view = { middle: [(data.columns - 1) / 2, (data.rows - 1) / 2], zoom: 1, site: null, framed: data.sites.length ? data.sites : null };
 const onGrid = ([column, row]) => column >= 0 && row >= 0 && column < data.columns && row < data.rows;
 const clamped = ([column, row]) => [Math.min(Math.max(column, 0), data.columns - 1), Math.min(Math.max(row, 0), data.rows - 1)];
-const firstPlace = data.sites[0]?.at[0] ?? data.points[0]?.at ?? view.middle;
+const firstPlace = data.sites[0]?.at[0] ?? data.sites[0]?.outline[0]?.[0] ?? data.points[0]?.at ?? view.middle;
 let picked = clamped(firstPlace.map(Math.round));
 let cursor = picked;
+let pointed = false;
 
 function element(tag, text, properties = {}) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
@@ -21,10 +22,34 @@ function chosen() {
   return { layer, rose, level, field };
 }
 
+// Fill the view with some sites. Several keep their surroundings, within the grid.
+function frame(sites) {
+  const box = boxAround(sites.flatMap((site) => [...site.at, ...site.outline.flat()]));
+  const scale = pixelsPerCell({ ...view, zoom: 1 });
+  const sizes = [view.width, view.height];
+  const fit = Math.min(...sizes.map((size, i) => size / (scale[i] * Math.max(box[i + 2] - box[i], 3000 / data.cell[i]))));
+  view.zoom = Math.min(Math.max(fit / (view.site ? 1.6 : 1.4), 1), view.site ? MOST_ZOOM : 6);
+  view.middle = [data.columns, data.rows].map((cells, i) => {
+    const half = Math.min(sizes[i] / (2 * scale[i] * view.zoom), cells / 2);
+    const middle = (box[i] + box[i + 2]) / 2;
+    return view.site ? middle : Math.min(Math.max(middle, half - 0.5), cells - 0.5 - half);
+  });
+}
+
+function choose(site) {
+  view.site = site === view.site ? null : site;
+  view.framed = view.site ? [site] : data.sites;
+  if (view.site) picked = cursor = clamped((site.at[0] ?? site.outline[0][0]).map(Math.round));
+  document.querySelectorAll(".ranking tbody tr").forEach((row) => row.classList.toggle("chosen", row.site === view.site));
+  canvas.scrollIntoView({ block: "nearest" });
+  showAll();
+}
+
 function showMap() {
   const { layer, field } = chosen();
   Object.assign(view, { width: canvas.clientWidth, height: canvas.clientHeight });
-  if (view.width) drawMap(canvas, view, layer, field, [picked, cursor]);
+  if (view.framed && view.width) frame(view.framed);
+  if (view.width) drawMap(canvas, view, layer, field, pointed ? [picked, cursor] : []);
   byId("readout").textContent = `${written(layer, valueAt(field, cursor))} at ${placeOf(cursor)}`;
 }
 
@@ -36,16 +61,17 @@ function showLegend() {
   const parts = [element("div", title)];
   for (const [code, text] of Object.entries(layer.classes ?? {})) {
     const swatch = element("i", "");
-    swatch.style.background = colourOf(layer, field, Number(code));
+    swatch.style.background = classColour(Number(code));
     parts.push(element("div", text));
     parts.at(-1).prepend(swatch);
   }
   if (!layer.classes) {
-    const [low, high] = field.range;
-    const digits = Math.max(layer.digits, Math.min(1 - Math.floor(Math.log10(high - low)), 5));
-    parts.push(element("div", "", { className: "ramp" }), element("div", "", { className: "ticks" }));
-    parts[1].style.background = `linear-gradient(to right, ${layer.colours})`;
-    parts[2].append(...["≤ ", "", "", "", "≥ "].map((sign, i) => element("span", sign + (low + ((high - low) * i) / 4).toFixed(digits))));
+    const ramp = element("div", "", { className: "ramp" });
+    const ticks = element("div", "", { className: "ticks" });
+    ramp.append(...bandColours(layer, field).map((colour) => element("span", "", { style: `background: ${colour}` })));
+    ticks.style.padding = `0 ${50 / (field.levels.length + 1)}%`;
+    ticks.append(...field.levels.map((value, i) => element("span", field.levels.length > 7 && i % 2 ? "" : value)));
+    parts.push(ramp, ticks);
   }
   byId("legend").replaceChildren(...parts);
 }
@@ -75,24 +101,39 @@ function showAll() {
 
 function zoom(factor, about = view.middle) {
   const before = view.zoom;
-  view.zoom = Math.min(Math.max(before * factor, 1), 64);
+  view.framed = null;
+  view.zoom = Math.min(Math.max(before * factor, 1), MOST_ZOOM);
   view.middle = about.map((at, i) => at + ((view.middle[i] - at) * before) / view.zoom);
   showMap();
 }
 
 function fill(id, names) {
   byId(id).append(...names.map(([text, value]) => new Option(text, value)));
-  byId(id).parentElement.hidden = id === "rose" && names.length < 2;
+  byId(id).parentElement.hidden = id !== "layer" && names.length < 2;
   byId(id).addEventListener("change", showAll);
 }
 
 fill("layer", data.layers.map((layer) => [layer.title, layer.name]));
 fill("height", data.heights.map((height) => [`${height} m`, height]));
 fill("rose", data.roses.map((rose) => [rose.name, rose.name]));
-byId("layer").value = "power_density";
+byId("layer").value = data.opening;
+document.querySelectorAll(".ranking tbody tr").forEach((row) => {
+  row.site = data.sites[data.order[[...document.querySelectorAll(".ranking")].indexOf(row.closest(".ranking"))]?.[row.sectionRowIndex]];
+  if (!row.site) return;
+  row.tabIndex = 0;
+  row.addEventListener("click", () => choose(row.site));
+  row.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    choose(row.site);
+  });
+});
 byId("zoom-in").addEventListener("click", () => zoom(1.5));
 byId("zoom-out").addEventListener("click", () => zoom(1 / 1.5));
-byId("zoom-reset").addEventListener("click", () => { Object.assign(view, home()); showMap(); });
+byId("zoom-reset").addEventListener("click", () => {
+  Object.assign(view, { middle: [(data.columns - 1) / 2, (data.rows - 1) / 2], zoom: 1, framed: null });
+  showMap();
+});
 
 const under = (event) => toGrid(view, [event.offsetX, event.offsetY]);
 let drag = null;
@@ -104,6 +145,8 @@ canvas.addEventListener("pointerdown", (event) => {
 canvas.addEventListener("pointermove", (event) => {
   const at = under(event);
   if (drag) drag.moved ||= Math.hypot(event.offsetX - drag.start[0], event.offsetY - drag.start[1]) > 4;
+  pointed = true;
+  if (drag?.moved) view.framed = null;
   if (drag?.moved) view.middle = clamped(view.middle.map((middle, i) => middle + drag.held[i] - at[i]));
   else if (onGrid(at.map(Math.round))) cursor = at.map(Math.round);
   showMap();
@@ -125,7 +168,9 @@ const STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDo
 
 canvas.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
+  pointed = true;
   if (event.key in STEPS) {
+    view.framed = null;
     cursor = clamped(cursor.map((at, i) => at + STEPS[event.key][i] * (event.shiftKey ? 10 : 1)));
     const [x, y] = toScreen(view, cursor);
     if (x < 0 || y < 0 || x > view.width || y > view.height) view.middle = cursor;
@@ -137,4 +182,5 @@ canvas.addEventListener("keydown", (event) => {
 });
 
 new ResizeObserver(showMap).observe(canvas);
+matchMedia("print").addEventListener("change", () => { pointed = false; showMap(); });
 showAll();

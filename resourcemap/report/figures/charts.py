@@ -1,5 +1,7 @@
 """Line and dot charts."""
 
+import re
+import textwrap
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -33,6 +35,7 @@ def _marker(number: int) -> str:
 def lines(
     figure: Figure, curves: Mapping[str, tuple[Any, Any]], title: str, x: str, y: str
 ) -> None:
+    figure.set_size_inches(6, 3.3)
     axes = figure.add_subplot(title=title, xlabel=x, ylabel=y)
     drawn = [
         axes.plot(*curve, marker=_marker(i), markersize=3)[0]
@@ -45,6 +48,7 @@ def lines(
 @picture
 def intervals(figure: Figure, table: pd.DataFrame, title: str) -> None:
     """Shear exponents with their limits, against the table's first column."""
+    figure.set_size_inches(6, 3.3)
     x = table.iloc[:, 0].to_numpy()
     x = x if x.dtype.kind == "f" else x.astype("datetime64[M]")
     axes = figure.add_subplot(
@@ -57,7 +61,7 @@ def intervals(figure: Figure, table: pd.DataFrame, title: str) -> None:
 
 @picture
 def scatter(figure: Figure, x: Array, y: Array, title: str, x_label: str, y_label: str) -> None:
-    figure.set_size_inches(5, 4.8)
+    figure.set_size_inches(4.4, 3.8)
     axes = figure.add_subplot(title=title, xlabel=x_label, ylabel=y_label)
     every = slice(None, None, len(x) // _MOST_DOTS + 1)
     axes.plot(x[every], y[every], ".", color=BLUE, alpha=0.25, markersize=3)
@@ -66,35 +70,35 @@ def scatter(figure: Figure, x: Array, y: Array, title: str, x_label: str, y_labe
 
 @picture
 def ranking_moves(
-    figure: Figure, cases: list[str], values: pd.DataFrame, label: str, ranks: pd.DataFrame | None
+    figure: Figure, cases: list[str], values: pd.DataFrame, label: str, ranks: pd.DataFrame
 ) -> None:
     """`values` and `ranks` have a row for each case and a column for each site or point."""
-    figure.set_size_inches(9, 4.5 if ranks is None else 7)
-    panels = figure.subplots(1 if ranks is None else 2, 1, sharex=True, squeeze=False)[:, 0]
-    style = {
-        "markersize": 4 if len(cases) <= 40 else 2,
-        "linewidth": 1.2 if len(cases) <= 40 else 0.5,
-    }
-    drawn = [
-        panels[-1].plot(values[name].to_numpy(float), marker=_marker(i), **style)[0]
-        for i, name in enumerate(values)
-    ]
-    panels[-1].set(ylabel=label, xlabel="Case")
-    if ranks is not None:
-        for i, name in enumerate(values):
-            panels[0].plot(ranks[name].to_numpy(float), marker=_marker(i), **style)
-        panels[0].set(
-            ylabel="Rank",
-            ylim=(np.nanmax(ranks.to_numpy(float)) + 0.5, 0.5),
-            title="How the ranking moves",
-        )
-        panels[0].yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    if len(cases) <= 30:
-        names = [name if len(name) <= 36 else f"{name[:17]}…{name[-18:]}" for name in cases]
-        panels[-1].set_xticks(range(len(cases)), names, rotation=30, ha="right", fontsize=8)
-    for axes in panels:
+    named = len(cases) <= 40
+    names = [textwrap.fill(name, 44) for name in _what_differs(cases)]
+    lines = max(name.count("\n") for name in names) + 1
+    figure.set_size_inches(9, 1.8 + (max(0.17 * lines + 0.1, 0.3) * len(cases) if named else 5))
+    style = {"markersize": 4 if named else 2, "linewidth": 1 if named else 0.5}
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, table in zip(panels, (ranks, values), strict=True):
+        drawn = [
+            axes.plot(table[name].to_numpy(float), range(len(cases)), marker=_marker(i), **style)[0]
+            for i, name in enumerate(values)
+        ]
         axes.grid()
-    _legend(figure, drawn, [str(name) for name in values])
+    panels[0].set(xlabel="Rank", ylim=(len(cases) - 0.5, -0.5), ylabel="" if named else "Case")
+    panels[0].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    panels[1].set_xlabel(textwrap.fill(label, 36))
+    if named:
+        panels[0].set_yticks(range(len(cases)), names, fontsize=8)
+    figure.suptitle("How the ranking moves")
+    _legend(figure, drawn, [str(name)[:30] for name in values])
+
+
+def _what_differs(cases: list[str]) -> list[str]:
+    """The names, less the parts that they all share."""
+    parts = [re.split(r", (?=[\w.]+=)", name) for name in cases]
+    shared = set(parts[0]).intersection(*parts) if len(cases) > 1 else set()
+    return [", ".join(part for part in own if part not in shared) or own[0] for own in parts]
 
 
 @picture

@@ -1,13 +1,15 @@
-"""Figures of cost, of the way from gross to delivered energy, and of what a ranking hangs on."""
+"""Figures of cost, and of what a ranking hangs on."""
 
-import calendar
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from resourcemap.report.figures.style import BLUE, GREY, INK, ORANGE, picture
+from resourcemap.report.figures.panels import Panel, key, rectangles, write
+from resourcemap.report.figures.style import BLUE, INK, ORANGE, picture
 
 Row = Mapping[str, Any]
 _MOST_BARS = 12
@@ -15,7 +17,7 @@ _MOST_BARS = 12
 
 @picture
 def supply_curve(figure: Figure, sites: Sequence[Row], unit: str) -> None:
-    figure.set_size_inches(8, 4)
+    figure.set_size_inches(6.6, 3.4)
     axes, ordered = figure.add_subplot(), sorted(sites, key=lambda row: row["lcoe"])
     widths, costs = (np.array([row[key] for row in ordered]) for key in ("capacity", "lcoe"))
     starts = np.cumsum(widths) - widths
@@ -46,64 +48,31 @@ def supply_curve(figure: Figure, sites: Sequence[Row], unit: str) -> None:
 
 @picture
 def tornado_chart(figure: Figure, rows: Sequence[Row], names: Sequence[str], label: str) -> None:
-    rows, lead = rows[:_MOST_BARS][::-1], rows[0]["lead"]
-    figure.set_size_inches(8, 0.28 * len(rows) + 1.6)
-    axes = figure.add_subplot()
-    titles = [f"{row['input'][:44]} ± {row['step']:g} {row['unit']}".strip() for row in rows]
-    for key, colour, way in (("low", BLUE, "lower"), ("high", ORANGE, "higher")):
-        axes.barh(
-            range(len(rows)), [row[key] - lead for row in rows], left=lead, color=colour, label=way
-        )
-    axes.set_yticks(range(len(rows)), titles)
-    axes.axvline(lead, color=INK, linewidth=0.8)
-    axes.axvline(0, color=GREY, linestyle="--", label="they change places")
-    axes.use_sticky_edges = False
-    axes.set(xlabel=f"Lead in {label}", title=f"The lead of {names[0][:30]} over {names[1][:30]}")
-    axes.legend(fontsize=8, loc="best")
-
-
-@picture
-def site_accounts(figure: Figure, site: Row, currency: str) -> None:
-    """From gross to delivered; and its costs and its months, where it has them."""
-    panels = [
-        _waterfall,
-        *[_costs] * bool(site["capex_by_part"]),
-        *[_months] * bool(site["monthly_energy"]),
-    ]
-    figure.set_size_inches(max(3.6 * len(panels), 5.5), 2.9)
-    for axes, draw in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-        draw(axes, site, currency)
-
-
-def _waterfall(axes: Any, site: Row, currency: str) -> None:
-    gross, *steps = site["energy_chain"]
-    steps = [step for step in steps if step["loss"]]
-    names = ["gross", *(step["step"][:27] for step in steps), "delivered"]
-    sizes = [gross["energy"], *(step["loss"] for step in steps), site["delivered_energy"]]
-    bars = axes.barh(
-        range(len(names)), sizes, left=[0, *(step["energy"] for step in steps), 0],
-        color=[GREY, *[ORANGE] * len(steps), BLUE],
-    )  # fmt: skip
-    axes.bar_label(
-        bars, [f"{v:,.{0 if sizes[0] >= 500 else 1}f}" for v in sizes], padding=2, fontsize=8
+    rows, lead = rows[:_MOST_BARS], rows[0]["lead"]
+    ends, tall = np.array([[row["low"], row["high"]] for row in rows]), 0.24 * len(rows)
+    low, high = min(ends.min(), 0), max(ends.max(), 0)
+    pad = 0.05 * (high - low) or 1
+    figure.set_size_inches(6.6, tall + 1.3)
+    write(
+        figure, 3.3, 0.1, f"The lead of {names[0][:28]} over {names[1][:28]}", va="top", fontsize=10
     )
-    axes.set_yticks(range(len(names)), names)
-    axes.set(
-        title="Energy (GWh a year)", xlim=(0, 1.22 * sizes[0] + 1e-9), ylim=(len(names) - 0.4, -0.6)
+    panel = Panel(figure, (2.8, 0.4, 3.6, tall), (low - pad, -len(rows), high + pad, 0))
+    middles = -np.arange(len(rows)) - 0.5
+    for moved, colour in zip(ends.T, (BLUE, ORANGE), strict=True):
+        panel.add(rectangles(lead, middles - 0.38, moved, middles + 0.38, facecolors=colour))
+    for y, row in zip(middles, rows, strict=True):
+        words = f"{row['input'][:38]} ± {row['step']:g} {row['unit']}"
+        panel.text(low - 1.5 * pad, y, words[0].upper() + words[1:], ha="right")
+    for x, dashes in ((lead, ()), (0, (4, 3))):
+        panel.add(Line2D([x, x], [-len(rows), 0], color=INK, linestyle=(0, dashes), linewidth=0.8))
+    for tick in MaxNLocator(5).tick_values(low, high):
+        if low - pad <= tick <= high + pad:
+            panel.text(tick, -len(rows) - 0.2, f"{round(tick, 8):zg}", va="top")
+    write(
+        figure,
+        4.6,
+        tall + 0.75,
+        f"Lead in {label}.\nLeft of the dashed line, they change places.",
+        va="top",
     )
-
-
-def _costs(axes: Any, site: Row, currency: str) -> None:
-    parts = site["capex_by_part"]
-    bars = axes.barh([name.replace("_", " ") for name in parts], list(parts.values()), color=BLUE)
-    axes.bar_label(bars, fmt="{:,.0f}", padding=2, fontsize=8)
-    axes.set(
-        title=f"CapEx: {site['capex']:,.0f} {currency}/kW", xlim=(0, 1.25 * max(parts.values()))
-    )
-    axes.invert_yaxis()
-
-
-def _months(axes: Any, site: Row, currency: str) -> None:
-    axes.bar(range(12), site["monthly_energy"], color=BLUE)
-    axes.set_xticks(range(12), [name[0] for name in calendar.month_abbr[1:]])
-    axes.set_title("Delivered by month (GWh)")
+    key(figure, 0.9, tall + 0.7, [("with the input lower", BLUE), ("with it higher", ORANGE)])

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from resourcemap.core.grid import Plane
-from resourcemap.report.figures.maps import SITE_COLOURS
 from resourcemap.report.figures.style import BLUE, GREY, INK, ORANGE, picture
 from resourcemap.siting.assessment import Assessment
 from resourcemap.siting.neighbours import PlacedFarm
@@ -52,7 +51,7 @@ def layouts(figure: Figure, sites: Sequence[Assessment], neighbours: Sequence[Pl
 
 @picture
 def capacity_curves(figure: Figure, sites: Sequence[Assessment], unit: str) -> None:
-    figure.set_size_inches(11, 3.6)
+    figure.set_size_inches(8.4, 5.2 if unit else 3.2)
     titles = {
         "delivered_energy": "Delivered energy (GWh a year)",
         "wake_loss": "Wake loss (%)",
@@ -60,8 +59,10 @@ def capacity_curves(figure: Figure, sites: Sequence[Assessment], unit: str) -> N
     }
     if unit:
         titles["lcoe"] = f"LCOE ({unit}/MWh)"
-    for axes, (key, title) in zip(figure.subplots(1, len(titles)), titles.items(), strict=True):
-        for colour, each in zip(SITE_COLOURS, sites, strict=False):
+    panels = figure.subplots(*((2, 2) if unit else (1, 3))).ravel()
+    for axes, (key, title) in zip(panels, titles.items(), strict=True):
+        for number, each in enumerate(sites):
+            colour = f"C{number}"
             capacity, values = ([row[k] for row in each.site.curve] for k in ("capacity", key))
             axes.plot(capacity, values, color=colour, linewidth=1.1, label=each.site.name[:30])
             axes.plot(

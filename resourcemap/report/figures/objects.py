@@ -4,16 +4,20 @@ from functools import singledispatch
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from resourcemap.climate.rose import Rose
+from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import require_type
 from resourcemap.farm.farm import Farm
 from resourcemap.farm.turbine import Turbine
-from resourcemap.report.figures.maps import SITE_COLOURS, Scene
-from resourcemap.report.figures.roses import as_compass, stacked_petals
+from resourcemap.report.figures.roses import speed_classes
 from resourcemap.report.figures.run import scene_of
-from resourcemap.report.figures.style import BLUE, ORANGE, STYLE, colours
+from resourcemap.report.figures.scene import Scene, band_colours, round_levels
+from resourcemap.report.figures.style import BLUE, ORANGE, STYLE
 from resourcemap.report.results import Study
 from resourcemap.templates.templates import Templates
 
@@ -37,7 +41,13 @@ def _rose(rose: Rose, axes: Any) -> Any:
     """Petals on polar axes, and bars on any other."""
     drawn = rose if rose.sectors <= 36 else rose.with_sectors(16)
     if axes.name == "polar":
-        stacked_petals(as_compass(axes), drawn)
+        axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=135)
+        axes.set_thetagrids(np.arange(0, 360, 45), compass.POINTS[::2])
+        axes.yaxis.set_major_formatter("{x:g} %")
+        lengths, classes = speed_classes(drawn)
+        width = min(0.9 * 2 * np.pi / drawn.sectors, np.pi / 4)
+        for own, (name, colour) in zip(lengths.T[::-1], classes[::-1], strict=True):
+            axes.bar(np.radians(drawn.directions), own, width, color=colour, label=name)
         axes.legend(title="m/s", loc="center left", bbox_to_anchor=(1.08, 0.5))
     else:
         axes.bar(drawn.directions, 100 * drawn.blowing()[0], 330 / drawn.sectors, color=BLUE)
@@ -81,7 +91,7 @@ def _study(study: Study, axes: Any) -> Any:
     scene, height = scene_of(study), study.findings.assessor.heights[0]
     for rank, site in enumerate(scene.sites[:10]):
         x, y = scene.grid.plane.to_xy(site.lon, site.lat)
-        axes.plot(x, y, ".", color=SITE_COLOURS[rank], label=f"{rank + 1}. {site.name}", zorder=3)
+        axes.plot(x, y, ".", label=f"{rank + 1}. {site.name}", zorder=3)
     if scene.sites:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3)
     axes.set_title(study.source.name)
@@ -90,8 +100,12 @@ def _study(study: Study, axes: Any) -> Any:
 
 
 def _map(axes: Any, scene: Scene, values: Array, quantity: str, label: str) -> Any:
-    low, high = scene.scale(values)
-    mesh = scene.mesh(axes, values, cmap=colours(quantity), vmin=low, vmax=high)
-    axes.figure.colorbar(mesh, ax=axes, label=label, extend="both")
+    levels = round_levels(*scene.scale(values))
+    for artist in scene.field(values, quantity, levels):
+        axes.add_collection(artist).set_zorder(1)
+    shades = ListedColormap(band_colours(quantity, levels))
+    scale = ScalarMappable(BoundaryNorm(levels, shades.N, extend="both"), shades)
+    axes.figure.colorbar(scale, ax=axes, label=label)
+    axes.set(xlim=scene.whole[::2], ylim=scene.whole[1::2], aspect="equal")
     axes.set(xlabel="East (m)", ylabel="North (m)")
     return axes

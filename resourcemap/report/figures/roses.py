@@ -1,87 +1,105 @@
 """Figures of roses and speed distributions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from resourcemap.climate.rose import AIR_DENSITY, Rose, middles, ratio
 from resourcemap.climate.weibull import Fit
-from resourcemap.core import compass
 from resourcemap.core.compass import Array
+from resourcemap.report.figures.panels import Box, Panel, key, write
 from resourcemap.report.figures.style import BLUE, GREY, ORANGE, picture
 
 _CLASSES = np.array([0, 4, 8, 12, 16, 20, np.inf])
 
 
-def _polar(figure: Figure, *position: int) -> Any:
-    return as_compass(figure.add_subplot(*position, projection="polar"))
+def _compass(figure: Figure, box: Box, longest: float, unit: str, petals: Artist) -> Panel:
+    """Rings and compass points over `petals`, whose lengths are east and north of the middle."""
+    reach = 1.04 * (longest or 1)
+    panel = Panel(figure, box, 1.17 * reach * np.array([-1, -1, 1, 1]))
+    rings = [r for r in MaxNLocator(4).tick_values(0, reach) if 0 < r <= reach]
+    circle, spokes = _ways(np.arange(0, 361, 4)), _ways(np.arange(0, 360, 45))
+    lines = [*(r * circle for r in (*rings, reach)), *(np.outer([0, reach], way) for way in spokes)]
+    panel.add(petals, LineCollection(lines, colors=GREY, linewidths=0.5, alpha=0.6))
+    for name, way in zip("NESW", spokes[::2], strict=True):
+        panel.text(1.09 * reach * way[0], 1.09 * reach * way[1], name)
+    for ring in rings[::-1][:: 1 if box[2] > 2.8 else 2]:
+        panel.text(ring * spokes[3, 0], ring * spokes[3, 1], f"{ring:g}{unit}", fontsize=7)
+    return panel
 
 
-def as_compass(axes: Any) -> Any:
-    axes.set_theta_zero_location("N")
-    axes.set_theta_direction(-1)
-    axes.set_thetagrids(np.arange(0, 360, 45), compass.POINTS[::2])
-    axes.yaxis.set_major_locator(MaxNLocator(4))
-    axes.tick_params(axis="y", labelsize=7)
-    axes.set_rlabel_position(135)
-    axes.set_axisbelow(False)  # or the petals would hide the scale
-    axes.grid(color=GREY, alpha=0.3)
-    return axes
+def _ways(degrees: Array) -> Array:
+    return np.stack([np.sin(np.radians(degrees)), np.cos(np.radians(degrees))], axis=-1)
 
 
-def _petals(axes: Any, directions: Array, values: Array, **style: Any) -> None:
-    width = min(0.9 * 2 * np.pi / len(directions), np.pi / 4)
-    axes.bar(np.radians(directions), values, width, edgecolor="white", linewidth=0.3, **style)
-
-
-def stacked_petals(axes: Any, rose: Rose) -> None:
-    below = 100 * np.maximum(
-        rose.share_below(_CLASSES[None]) - rose.calm * rose.sector_frequency[:, None], 0
+def _wedges(directions: Array, lengths: Array, colours: Sequence[Any]) -> PolyCollection:
+    """`lengths` are by (direction, colour), and are drawn from the last."""
+    arcs = _ways(directions[:, None] + min(162 / len(directions), 22.5) * np.linspace(-1, 1, 7))
+    shapes = np.pad(lengths.T[::-1, :, None, None] * arcs, ((0, 0), (0, 0), (1, 0), (0, 0)))
+    faces = [colour for colour in colours[::-1] for _ in directions]
+    return PolyCollection(
+        list(shapes.reshape(-1, 8, 2)), facecolors=faces, edgecolors="white", linewidths=0.3
     )
-    for i, colour in enumerate(colormaps["viridis"](np.linspace(0.95, 0, len(_CLASSES) - 1))):
-        name = (
-            f"{_CLASSES[i]:g} to {_CLASSES[i + 1]:g}"
-            if np.isfinite(_CLASSES[i + 1])
-            else f"over {_CLASSES[i]:g}"
-        )
-        _petals(
-            axes,
-            rose.directions,
-            below[:, i + 1] - below[:, i],
-            bottom=below[:, i],
-            color=colour,
-            label=name,
-        )
-    axes.yaxis.set_major_formatter("{x:g} %")
+
+
+def speed_classes(rose: Rose) -> tuple[Array, list[tuple[str, Any]]]:
+    """The per cent of time up to each class's top, by (sector, class); and its name and colour."""
+    below = rose.share_below(_CLASSES[None, 1:]) - rose.calm * rose.sector_frequency[:, None]
+    names = [f"{low:g} to {high:g}" for low, high in pairwise(_CLASSES[:-1])] + [
+        f"over {_CLASSES[-2]:g}"
+    ]
+    shades = colormaps["viridis"](np.linspace(0.95, 0, len(names)))
+    return 100 * np.maximum(below, 0), list(zip(names, shades, strict=True))
 
 
 @picture
 def frequency_roses(figure: Figure, roses: Mapping[str, Rose]) -> None:
     """Each petal is stacked by speed class. Calms are stated, and not drawn."""
     columns = min(len(roses), 2)
-    rows = -(-len(roses) // columns)
-    figure.set_size_inches(3.7 * columns + 1.4, 3.9 * rows + 0.4)
+    figure.set_size_inches(3.4 * columns + 1.2, 3.7 * -(-len(roses) // columns))
     drawn = [rose if rose.sectors <= 36 else rose.with_sectors(16) for rose in roses.values()]
-    longest = max(rose.blowing()[0].max() for rose in drawn)
-    for number, (title, rose) in enumerate(zip(roses, drawn, strict=True), 1):
-        axes = _polar(figure, rows, columns, number)
-        stacked_petals(axes, rose)
-        axes.set_ylim(0, 105 * longest)
+    longest = 100 * max(rose.blowing()[0].max() for rose in drawn)
+    for number, (title, rose) in enumerate(zip(roses, drawn, strict=True)):
+        lengths, classes = speed_classes(rose)
+        petals = _wedges(rose.directions, lengths, [colour for _, colour in classes])
+        box = 0.1 + 3.4 * (number % columns), 0.48 + 3.7 * (number // columns), 3.2, 3.2
         calm = f", calm {100 * rose.calm:.1f} %" if rose.calm else ""
-        axes.set_title(f"{title}\nmean {rose.mean_speed:.2f} m/s{calm}")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", title="m/s")
+        _compass(figure, box, longest, " %", petals).title(
+            f"{title[:48]}\nmean {rose.mean_speed:.2f} m/s{calm}"
+        )
+    key(figure, 3.4 * columns + 0.1, 1.3, [("m/s", "white"), *classes])
 
 
 @picture
 def petal_rose(figure: Figure, directions: Array, values: Array, title: str) -> None:
-    figure.set_size_inches(4.6, 4.6)
-    axes = _polar(figure)
-    _petals(axes, directions, values, color=BLUE)
-    axes.set_title(title)
+    figure.set_size_inches(4.4, 3.8)
+    petals = _wedges(directions, values[:, None], [BLUE])
+    _compass(figure, (0.5, 0.35, 3.4, 3.4), values.max(), "", petals).title(title)
+
+
+@picture
+def loss_roses(figure: Figure, losses: Mapping[str, Array]) -> None:
+    """Wake loss in per cent for each degree."""
+    columns = min(len(losses), 3)
+    side = 2.5 if columns > 1 else 3.6
+    whole = max(side * columns, 4.5)
+    figure.set_size_inches(whole, 0.4 + (side + 0.2) * -(-len(losses) // columns))
+    write(figure, whole / 2, 0.1, "Wake loss by wind direction (%)", va="top", fontsize=11)
+    longest = max(1, *(each.max() for each in losses.values()))
+    for number, (title, loss) in enumerate(losses.items()):
+        shape = PolyCollection(
+            [loss.clip(0)[:, None] * _ways(np.arange(360))], color=ORANGE, linewidths=0.5
+        )
+        left = (whole - side * columns) / 2 + side * (number % columns)
+        box = left, 0.6 + (side + 0.2) * (number // columns), side, side
+        _compass(figure, box, longest, "", shape).title(title[:36])
 
 
 def power_roses(footnote: str, rose: Rose) -> dict[str, bytes]:
@@ -98,21 +116,8 @@ def power_roses(footnote: str, rose: Rose) -> dict[str, bytes]:
 
 
 @picture
-def loss_roses(figure: Figure, losses: Mapping[str, Array]) -> None:
-    """Wake loss in per cent for each degree."""
-    columns = min(len(losses), 3)
-    rows = -(-len(losses) // columns)
-    figure.set_size_inches(max(3 * columns, 4.5), rows * (3.2 if columns > 1 else 4.3) + 0.5)
-    for number, (title, loss) in enumerate(losses.items(), 1):
-        axes = _polar(figure, rows, columns, number)
-        axes.fill(np.radians(np.arange(360)), loss.clip(0), color=ORANGE, linewidth=0.5)
-        axes.set_ylim(0, max(1, 1.05 * max(each.max() for each in losses.values())))
-        axes.set_title(title)
-    figure.suptitle("Wake loss by wind direction (%)")
-
-
-@picture
 def distribution(figure: Figure, rose: Rose, fit: Fit) -> None:
+    figure.set_size_inches(5.2, 3.8)
     axes = figure.add_subplot()
     top = rose.edges[
         min(

@@ -1,5 +1,7 @@
 """The figures of a run."""
 
+import re
+
 import numpy as np
 import xarray as xr
 
@@ -7,9 +9,9 @@ from resourcemap.core import compass
 from resourcemap.core.grid import bilinear
 from resourcemap.report.figures import maps as draw
 from resourcemap.report.figures import roses
-from resourcemap.report.figures.economics import site_accounts, supply_curve, tornado_chart
+from resourcemap.report.figures.economics import supply_curve, tornado_chart
 from resourcemap.report.figures.layouts import MOST_PANELS, capacity_curves, layouts
-from resourcemap.report.figures.maps import Scene
+from resourcemap.report.figures.scene import Scene
 from resourcemap.report.results import Study
 from resourcemap.report.verdict import currency_of
 from resourcemap.siting.ranking import Ranking
@@ -24,14 +26,20 @@ def scene_of(study: Study) -> Scene:
     resource, constraints = study.findings.assessor.resource, study.findings.assessor.constraints
     rose = resource.rose
     limits = [line for shapes in constraints.within for line in shapes.outlines()]
-    limits += [line for shapes, buffer in constraints.exclude for line in shapes.outlines(buffer)]
+    stations = {
+        each.overall["station"]: (each.overall["lon"], each.overall["lat"])
+        for each in study.stations
+    }
+    named = "Rose" if re.search(r"\.\w+$", rose.name) else rose.name  # not by its file
+    excluded = [line for shapes, buffer in constraints.exclude for line in shapes.outlines(buffer)]
     return Scene(
         constraints.grid,
         resource.templates.water,
         constraints.coast.outlines() if constraints.coast else [],
         limits,
+        excluded,
         {row["name"]: (row["lon"], row["lat"]) for row in study.findings.points},
-        (rose.lon or 0, rose.lat or 0),
+        {named: (rose.lon or 0, rose.lat or 0)} | stations,
         [each.site for each in study.findings.ranking.sites] if study.findings.ranking else [],
         study.findings.assessor.neighbours,
     )
@@ -68,8 +76,7 @@ def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]
         f"Raised to {first:g} m": rose_at_height,
     }
     figures["roses"] = roses.frequency_roses(caveat, pair)
-    out = maps["suitable"].values < 0 if "suitable" in maps else None
-    if ranking or (out is not None and len(assessor.constraints.rules) > 1):
+    if ranking or len(assessor.constraints.rules) > 1:
         power = maps["power_density"].sel(height=first).values
         figures["sites"] = draw.site_map(
             caveat,
@@ -77,7 +84,6 @@ def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]
             power,
             f"{name}: sites",
             f"{QUANTITIES['power_density'].label} at {first:g} m",
-            out,
         )
     if planned := [each for each in (ranking.sites if ranking else ()) if each.site.plan][
         :MOST_PANELS
@@ -108,9 +114,6 @@ def _accounts(ranking: Ranking, currency: str, caveat: str) -> dict[str, bytes]:
         )
     if costed := [row for row in rows if row["lcoe"] and row["capacity"]]:
         figures["supply_curve"] = supply_curve(caveat, costed, f"{currency}/MWh")
-    farms = [row for row in rows if row["energy_chain"]]
-    for row in farms[: MOST_PANELS if currency else 1]:
-        figures[f"site_{row['rank']}"] = site_accounts(caveat, row, currency)
     return figures
 
 
@@ -121,9 +124,9 @@ def _templates(resource: WindResource, scene: Scene, height: float) -> bytes:
     panels = {}
     for sector in fed[:: -(-len(fed) // _MOST_PANELS)]:
         shear = f", alpha {alpha[sector]:.2f}" if np.isfinite(alpha[sector]) else ""
-        panels[f"From {compass.name(templates.directions[sector])}{shear}"] = speeds[
-            sector
-        ] / bilinear(speeds[sector], *resource.place)
+        name = compass.name(templates.directions[sector]) if templates.sectors > 1 else "any side"
+        there = bilinear(speeds[sector], *resource.place)
+        panels[f"From {name}{shear * resource.by_model}"] = speeds[sector] / there
     return draw.sheet(
         templates.caveat,
         scene,

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
-import cmocean
 import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
@@ -28,21 +28,21 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "date.converter": "concise",
 }
+LAND, SITE = "#e6e0d0", "#c81e4b"
 _COLOURS = {
-    "shear_exponent": cmocean.cm.matter,
-    "wake_loss": cmocean.cm.amp,
-    "wake_shadow": cmocean.cm.amp,
-    "lcoe": cmocean.cm.matter,
-    "tdi": cmocean.cm.turbid,
-    "depth": cmocean.cm.deep,
+    "shear_exponent": "PuBuGn",
+    "wake_loss": "OrRd",
+    "wake_shadow": "OrRd",
+    "lcoe": "viridis_r",
+    "tdi": "viridis_r",
+    "depth": "Blues",
     "layout_angle": "twilight",
-    "wind_speed": cmocean.cm.haline,
-    "error": cmocean.cm.balance,
+    "error": "RdBu_r",
 }
 
 
 def colours(quantity: str) -> Colormap:
-    return mpl.colormaps.get_cmap(_COLOURS.get(quantity, "viridis"))
+    return mpl.colormaps[_COLOURS.get(quantity, "viridis")]
 
 
 def picture(draw: Callable[Concatenate[Figure, P], None]) -> Callable[Concatenate[str, P], bytes]:
@@ -52,13 +52,22 @@ def picture(draw: Callable[Concatenate[Figure, P], None]) -> Callable[Concatenat
     def made(footnote: str, /, *args: P.args, **kwargs: P.kwargs) -> bytes:
         with mpl.rc_context(STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-            figure = Figure(figsize=(7, 4), layout="constrained")
+            figure = Figure(figsize=(7, 4), dpi=110)
+            canvas = FigureCanvasAgg(figure)
             draw(figure, *args, **kwargs)
-            if footnote:
-                width = int(figure.get_figwidth() * 17)
-                figure.supxlabel(textwrap.fill(footnote, width), fontsize=7, color="#8a3b12")
+            width, height = figure.get_size_inches()
+            lines = textwrap.wrap(footnote, int(width * 17))
+            style: dict[str, Any] = {"fontsize": 7, "color": "#8a3b12"}
+            if figure.axes:
+                figure.set_layout_engine("constrained")
+                if lines:
+                    figure.supxlabel("\n".join(lines), **style)
+            elif lines:  # panels hang from the top, so the figure can grow below them
+                figure.set_size_inches(width, height + 0.125 * len(lines) + 0.05)
+                figure.text(0.5, 0.05 / height, "\n".join(lines), ha="center", va="bottom", **style)
             file = io.BytesIO()
-            figure.savefig(file, format="png", dpi=110, metadata={"Description": footnote or None})
+            about = {"Description": footnote or None}
+            canvas.print_png(file, metadata=about, pil_kwargs={"compress_level": 3})
         return file.getvalue()
 
     return made

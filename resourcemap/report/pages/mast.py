@@ -1,7 +1,17 @@
 """The wind data report of a mast."""
 
 from resourcemap.io.results.columns import text_table
-from resourcemap.report.pages.page import Block, Code, Image, Section, page, sentence
+from resourcemap.report.pages.page import (
+    Block,
+    Bullets,
+    Code,
+    Folded,
+    Gallery,
+    Image,
+    Section,
+    page,
+)
+from resourcemap.report.pages.wording import for_a_reader
 from resourcemap.report.results import MastStudy
 
 _CSV_ONLY = ("kind", "percent_recovered")  # so that the table of sensors fits the page
@@ -18,7 +28,9 @@ def mast_answer(study: MastStudy) -> list[str]:
     first, last = (str(each)[:10] for each in (time[0], time[-1]))
     sentences = [
         f"From {first} to {last}, the mean wind speed at {top['height']:g} m was"
-        f" {top['mean_speed']:.2f} m/s."
+        f" {top['mean_speed']:.2f} m/s.",
+        f"Its power density was {top['power_density']:,.0f} W/m², in air of"
+        f" {top['air_density']:.3f} kg/m³.",
     ]
     if study.correction:
         error = study.correction.held_out_error
@@ -53,13 +65,13 @@ def mast_answer(study: MastStudy) -> list[str]:
 
 def _sections(study: MastStudy, figures: dict[str, bytes]) -> list[Section]:
     def parts(*names: str, about: str = "") -> list[Block]:
-        found: list[Block] = [
-            Image(figures[name], name.replace("_", " ")) for name in names if name in figures
-        ]
-        tables = (study.tables[name] for name in names if len(study.tables.get(name, ())))
-        found += [
-            text_table(table, [key for key in table if key not in _CSV_ONLY]) for table in tables
-        ]
+        images = [Image(figures[name], name.replace("_", " ")) for name in names if name in figures]
+        found: list[Block] = [Gallery(images)] if images else []
+        for name, table in ((n, study.tables[n]) for n in names if len(study.tables.get(n, ()))):
+            shown = text_table(table, [key for key in table if key not in _CSV_ONLY])
+            found.append(
+                Folded(f"The table: {name.replace('_', ' ')}", [shown]) if images else shown
+            )
         return [about, *found] if found and about else found
 
     height = study.levels[0].height
@@ -76,7 +88,8 @@ def _sections(study: MastStudy, figures: dict[str, bytes]) -> list[Section]:
             "By height",
             parts(
                 "heights",
-                about="Each record comes from the good cup that is least in the tower's shadow.",
+                about="Each record comes from the good cup that is least in the tower's shadow."
+                " Power density is in the mast's own air, over the record's own mix of seasons.",
             ),
         ),
         Section("Roses and distribution", parts("time_rose", "energy_rose", "distribution")),
@@ -123,7 +136,10 @@ def _sections(study: MastStudy, figures: dict[str, bytes]) -> list[Section]:
         ),
         Section(
             "Notes, and the tests' factors",
-            [*map(sentence, study.remarks.notes), Code(f"[tests]\n{tests}")],
+            [
+                Bullets(list(map(for_a_reader, study.remarks.notes))),
+                Folded("The factors", [Code(f"[tests]\n{tests}")]),
+            ],
         ),
     ]
 

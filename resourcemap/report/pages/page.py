@@ -1,16 +1,16 @@
 """Self-contained HTML pages, all built from the same few parts."""
 
 import base64
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from resourcemap import __version__
-from resourcemap.core.diagnostics import CODES, Caution
+from resourcemap.core.diagnostics import Caution
 from resourcemap.io.results.columns import TextTable
+from resourcemap.report.pages.wording import by_heading
 
 _ASSETS = Environment(
     loader=PackageLoader("resourcemap.report", "assets"),
@@ -44,9 +44,58 @@ class Viewer:
     data: dict[str, Any]
     rankings: Sequence[tuple[str, TextTable]]
     """A sentence and a table for each rose."""
+    key: str
+    """What the table's figures and the map's marks are."""
 
 
-Block = str | TextTable | Image | Code | Viewer
+@dataclass(frozen=True)
+class Bars:
+    """Each row is its label, where its bar starts and ends, its figure, and its kind in the CSS."""
+
+    title: str
+    rows: Sequence[tuple[str, float, float, str, str]]
+    upright: bool = False
+
+    @property
+    def reach(self) -> float:
+        return max(end for _, _, end, _, _ in self.rows) or 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A layout, as SVG paths in metres east and south."""
+
+    title: str
+    box: tuple[float, float, float, float]
+    paths: Mapping[str, str]
+    """By their class in the CSS."""
+
+
+@dataclass(frozen=True)
+class Bullets:
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """Parts side by side, as far as they fit."""
+
+    parts: Sequence["Block"]
+    title: str = ""
+    words: str = ""
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Parts that few readers need."""
+
+    title: str
+    parts: Sequence["Block"]
+
+
+Block = str | TextTable | Image | Code | Bars | Plan | Bullets | Gallery | Folded
+Images = Callable[[str, str], list[Block]]
+"""From a figure's name and a description, that figure if it was drawn."""
 
 
 @dataclass(frozen=True)
@@ -56,29 +105,21 @@ class Section:
 
 
 def page(
-    title: str, answer: Sequence[str], warnings: Sequence[Caution], sections: Sequence[Section]
+    title: str,
+    answer: Sequence[str],
+    warnings: Sequence[Caution],
+    sections: Sequence[Section],
+    viewer: Viewer | None = None,
 ) -> str:
-    """The answer in plain words comes first, then the warnings, then the sections."""
+    """The answer in plain words comes first, with any map; then the warnings and the sections."""
     return _ASSETS.get_template("page.html").render(
         title=title,
         answer=answer,
-        warnings=_worded(warnings),
+        warnings=by_heading(warnings),
+        caveats=[each.finding for each in warnings if each.code == "caveat"],
+        doubts=list(by_heading(each for each in warnings if each.code != "caveat")),
+        viewer=viewer,
         sections=[section for section in sections if section.parts],
         version=__version__,
         kind=lambda part: type(part).__name__,
     )
-
-
-def _worded(warnings: Sequence[Caution]) -> dict[str, list[str]]:
-    """For a reader: under a heading for each code, with no keys to change and no folders."""
-    by_heading: dict[str, list[str]] = {}
-    for warning in sorted(warnings, key=lambda each: list(CODES).index(each.code)):
-        text = re.sub(r"^(?:/|[A-Z]:\\)[^:,]*[/\\]", "", warning.finding)
-        by_heading.setdefault(CODES[warning.code], []).append(sentence(text))
-    return by_heading
-
-
-def sentence(remark: str) -> str:
-    """A remark with a capital, unless it starts with a name that a capital would change."""
-    first = remark.split(" ", 1)[0]
-    return remark[0].upper() + remark[1:] if first.isalpha() else remark

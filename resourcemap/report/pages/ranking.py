@@ -1,19 +1,93 @@
 """The sections of a run's report that explain its ranking."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
 from resourcemap.core.diagnostics import some
 from resourcemap.io.results.columns import text_table
-from resourcemap.report.pages.page import Block, sentence
+from resourcemap.report.pages.page import Block, Bullets, Gallery, Images
+from resourcemap.report.pages.wording import sentence
 from resourcemap.report.verdict import site_table
 from resourcemap.siting.assessment import Assessor
+from resourcemap.siting.capital import part_name
 from resourcemap.siting.ranking import Ranking
 
-Images = Callable[[str, str], list[Block]]
-"""From a figure's name and a description, that figure if it was drawn."""
+_PARTS = {
+    "alpha": "Raising the wind to the hub",
+    "template": "The map's pattern",
+    "bias": "The rose's own error",
+    "long_term": "Long-term correction",
+    "wake": "Wakes",
+    "cost": "Costs, shared",
+    "site_cost": "Costs, its own",
+}
+
+
+def why_it_wins(ranking: Ranking, currency: str) -> list[Block]:
+    """The lead over the next site, split among its causes so that they sum to it."""
+    if len(ranking.rows) < 2:
+        return []
+    best, second = pair = ranking.rows[:2]
+    opening = f"{best['name']} against the next site, {second['name']}"
+    if not (ranking.measure.of_energy and all(row["net_energy"] for row in pair)):
+        return [
+            f"{opening}: its mean wind at {best['height']:g} m is {best['wind_speed']:.2f} m/s"
+            f" against {second['wind_speed']:.2f}, and power goes as the cube of the speed."
+        ]
+
+    def both(key: str, form: str, scale: float = 1) -> str:
+        return " against ".join(f"{row[key] * scale:{form}}" for row in pair)
+
+    gross, own, net = np.log(
+        [[step["energy"] for step in row["energy_chain"][:3]] for row in pair]
+    ).T
+    causes = [
+        (
+            "the wind",
+            -np.diff(np.log([row["capacity_factor"] for row in pair])).item(),
+            f"a gross capacity factor of {both('capacity_factor', '.1f')} %",
+        ),
+        (
+            "its own wakes",
+            -np.diff(own - gross).item(),
+            f"a loss of {both('own_wake_loss', '.1f')} %",
+        ),
+        (
+            "neighbours' wakes",
+            -np.diff(net - own).item(),
+            f"a loss of {both('neighbour_loss', '.1f')} %",
+        ),
+    ]
+    costs = [each.cost for each in ranking.sites[:2] if each.cost]
+    if ranking.measure.of_cost and len(costs) == 2:
+        reasons = {
+            "foundation": f", in {both('depth', '.0f')} m of water",
+            "export_cables": f", for {both('landfall_distance', '.0f', 1e-3)} km to the landfall",
+            "installation": f", for {both('port_distance', '.0f', 1e-3)} km to the port",
+        }
+        mean = np.mean([cost.yearly for cost in costs])
+        for part in costs[0].parts:
+            ours, theirs = (cost.parts[part] for cost in costs)
+            words = f"{ours:,.0f} against {theirs:,.0f} {currency}/kW{reasons.get(part, '')}"
+            causes.append((part_name(part), costs[0].rate * (theirs - ours) / mean, words))
+        causes.append(
+            (
+                "OpEx",
+                (costs[1].opex - costs[0].opex) / mean,
+                f"{both('opex', '.0f')} {currency}/kW a year",
+            )
+        )
+    lines = [
+        f"{sentence(name)}: {100 * abs(share):.1f} %"
+        f" {'in its favour' if share > 0 else 'against it'}, with {words}."
+        for name, share, words in sorted(causes, key=lambda cause: -abs(cause[1]))
+        if abs(share) >= 0.0005
+    ]
+    return (
+        [f"{opening}. Its lead of {abs(second['from_best']):.1f} % is made up so:", Bullets(lines)]
+        if lines
+        else []
+    )
 
 
 def hanging_on(ranking: Ranking, image: Images) -> list[Block]:
@@ -34,12 +108,18 @@ def hanging_on(ranking: Ranking, image: Images) -> list[Block]:
         }
         for row in moves
     )
+    lead = float(f"{ranking.tornado[0]['lead']:.2g}")
     safe = [row["input"] for row in ranking.tornado if row["break_even"] is None]
     return [
-        f"{first} leads {second} by {ranking.tornado[0]['lead']:.3g} {ranking.unit} in"
-        f" {ranking.measure.title}. Each bar moves one input alone.",
-        *image("tornado", "How each input moves the lead"),
-        *([text_table(table)] if moves else []),
+        f"{first} leads {second} by {lead:g} {ranking.unit} in"
+        f" {ranking.measure.title}. The chart moves one input at a time, and the table says how far"
+        " each must move for the two to change places, the likeliest first.",
+        Gallery(
+            [
+                *image("tornado", "How each input moves the lead"),
+                *([text_table(table)] if moves else []),
+            ]
+        ),
         *(
             [f"No believable change in these turns the order by itself: {some(safe, 20)}."]
             if safe
@@ -50,8 +130,9 @@ def hanging_on(ranking: Ranking, image: Images) -> list[Block]:
 
 def how_sure(ranking: Ranking) -> list[Block]:
     blocks: list[Block] = [
-        "P90 is exceeded nine times in ten. The chance of being best is the share of random draws"
-        " in which a site comes first."
+        "P50 is exceeded half the time, and P90 nine times in ten. The chance of being best is the"
+        " share of random draws in which a site comes first. Sites are called level where the one"
+        " behind comes out ahead in a third of the draws or more."
     ]
     farms = [
         {"name": row["name"], "P50": row["exceedance"][0]["p50"]}
@@ -76,7 +157,7 @@ def how_sure(ranking: Ranking) -> list[Block]:
             text_table(pd.DataFrame(rest), ("name", "p50", "p75", "p90"), digits=0),
         ]
     parts = pd.DataFrame(ranking.parts)
-    parts["part"] = parts["part"].str.replace("_", " ")
+    parts["part"] = [_PARTS.get(part, sentence(part.replace("_", " "))) for part in parts["part"]]
     best = ranking.rows[0]
     what = "delivered energy" if best["exceedance"] or best["lcoe"] else "power density"
     return [
@@ -91,34 +172,30 @@ def cost_of_energy(assessor: Assessor, ranking: Ranking | None, image: Images) -
     if not (economics := assessor.economics):
         return []
     keys = ("name", "depth", "capex", "opex", "lcoe", "lcoe_low", "lcoe_high")
+    return [
+        "The supply curve sets the sites' capacity in order of cost. The map is of one plant of"
+        f" {economics.reference_capacity:,.0f} MW, with its turbines 7 diameters apart, were it"
+        " all at"
+        " each place.",
+        Gallery(
+            [
+                *image("supply_curve", "The sites' capacity in order of cost"),
+                *image("lcoe", "The cost of energy of a reference plant"),
+            ]
+        ),
+        *([text_table(site_table(ranking), keys, currency=economics.currency)] if ranking else []),
+    ]
+
+
+def cost_inputs(assessor: Assessor) -> list[Block]:
+    if not (economics := assessor.economics):
+        return []
     inputs = pd.DataFrame(economics.assumptions())
     inputs["input"] = [sentence(name.replace("_", " ")) for name in inputs["input"]]
+    converted = (
+        f" Defaults are converted at {economics.exchange_rate:g} {economics.currency} to the USD."
+    )
     return [
-        *([text_table(site_table(ranking), keys, currency=economics.currency)] if ranking else []),
-        *image("supply_curve", "The sites' capacity in order of cost"),
-        f"The map is of a plant of {economics.reference_capacity:g} MW, 7 diameters apart, were it"
-        " all at each place.",
-        *image("lcoe", "The cost of energy of a reference plant"),
-        "The costs rest on these inputs."
-        + f" Defaults are converted at {economics.exchange_rate:g} {economics.currency} to the USD."
-        * (economics.exchange_rate != 1),
+        "The costs rest on these inputs." + converted * (economics.exchange_rate != 1),
         text_table(inputs),
     ]
-
-
-def accounts(ranking: Ranking, summary: Mapping[str, Any], image: Images) -> list[Block]:
-    farms = [row for row in ranking.rows if row["energy_chain"]]
-    if not farms:
-        return []
-    losses = ", ".join(f"{name} {loss:g} %" for name, loss in summary["losses"].items()) or "none"
-    blocks: list[Block] = [
-        "Gross energy is what the turbines would make with no loss. Wakes take their part first,"
-        " and"
-        f" delivered energy is what the {'assumed' if summary['losses_assumed'] else 'given'}"
-        " losses"
-        f" then leave: {losses}."
-    ]
-    for row in farms:
-        if figure := image(f"site_{row['rank']}", f"The energy and costs of {row['name']}"):
-            blocks += [f"{row['rank']}. {row['name']}", *figure]
-    return blocks

@@ -1,7 +1,7 @@
 """The report of a run."""
 
 from collections import Counter
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,20 +9,40 @@ import pandas as pd
 import xarray as xr
 
 from resourcemap.core.diagnostics import some
-from resourcemap.farm.energy import ENERGY_KEYS, NEIGHBOUR_KEYS
+from resourcemap.farm.energy import NEIGHBOUR_KEYS
 from resourcemap.io.results.columns import TextTable, text_table
-from resourcemap.report.figures.maps import Scene
-from resourcemap.report.pages.page import Block, Code, Image, Section, Viewer, page, sentence
-from resourcemap.report.pages.ranking import accounts, cost_of_energy, hanging_on, how_sure
-from resourcemap.report.pages.stations import against_stations
+from resourcemap.report.figures.scene import Scene
+from resourcemap.report.pages.page import (
+    Block,
+    Bullets,
+    Code,
+    Folded,
+    Gallery,
+    Image,
+    Images,
+    Section,
+    Viewer,
+    page,
+)
+from resourcemap.report.pages.ranking import (
+    cost_inputs,
+    cost_of_energy,
+    hanging_on,
+    how_sure,
+    why_it_wins,
+)
+from resourcemap.report.pages.sites import site_cards
+from resourcemap.report.pages.stations import against_stations, stations_verdict
 from resourcemap.report.pages.viewer import viewer_data
+from resourcemap.report.pages.wording import for_a_reader
 from resourcemap.report.results import Findings, Study
-from resourcemap.report.verdict import point_table, ranking_table, site_table, verdict
+from resourcemap.report.verdict import currency_of, point_table, ranking_table, site_table, verdict
 from resourcemap.siting.assessment import Assessor
 from resourcemap.siting.ranking import Ranking
 from resourcemap.templates.maps import distinct
 
-_MOST_INPUTS = 40
+_MOST_INPUTS, _MOST_ROWS = 40, 12
+_UNCHECKED = "The map has not been checked against any station but the one that it is made from."
 
 
 def run_page(
@@ -33,80 +53,129 @@ def run_page(
     summary: dict[str, Any],
 ) -> str:
     assessor, ranking = study.findings.assessor, study.findings.ranking
-    rose, height = assessor.resource.rose.as_given, assessor.heights[0]
+    height = assessor.heights[0]
 
     def image(name: str, description: str) -> list[Block]:
         return [Image(figures[name], description)] if name in figures else []
 
-    roses = [study.findings, *study.alternatives]
-    names = distinct([each.assessor.resource.rose.name for each in roses])
-    resources = {name: each.assessor.resource for name, each in zip(names, roses, strict=True)}
-    data = viewer_data(scene, maps, resources, assessor.heights, assessor.constraints.reasons)
-    viewer = Viewer(
-        data, [_under_rose(each) for each in roses] if ranking or study.findings.points else []
-    )
-    points: list[Block] = (
-        [text_table(point_table(study.findings.points))]
-        if ranking and study.findings.points
+    why = (
+        [*why_it_wins(ranking, currency_of(assessor)), *hanging_on(ranking, image)]
+        if ranking
         else []
     )
     sections = [
-        Section(
-            "Map and ranking",
-            [viewer, *image("sites", "The sites over the power density and the exclusions")],
-        ),
-        Section("What the ranking hangs on", hanging_on(ranking, image) if ranking else []),
+        Section("Why the best site wins, and what would change that", why),
         Section("How sure it is", how_sure(ranking) if ranking else []),
         Section("Cost of energy", cost_of_energy(assessor, ranking, image)),
-        Section("From gross to delivered", accounts(ranking, summary, image) if ranking else []),
-        Section("Layouts", _layouts(ranking, image) if ranking and "layouts" in figures else []),
-        Section("Against measurements", against_stations(study.stations)),
-        Section("Points", points),
-        Section(
-            "The rose",
-            [
-                (
-                    f"{rose.name} is taken to hold at longitude {rose.lon:g}, latitude {rose.lat:g}"
-                    f" and {rose.height:g} m."
-                ),
-                *image("roses", "The rose before and after raising"),
-            ],
-        ),
-        Section(
-            "Templates",
-            [
-                (
-                    "Each is one direction's mean speed over the speed at the reference point. The"
-                    " map is their sum, weighted by the rose."
-                ),
-                *image("templates", "The template of each sector"),
-                text_table(pd.DataFrame(summary["sectors"])),
-            ],
-        ),
-        Section(
-            "Shear",
-            image(f"shear_exponent_{height:g}m", "The shear exponent of the annual mean speed"),
-        ),
+        Section("Site by site", _sites(assessor, ranking, summary, image) if ranking else []),
+        Section("How much to build", _layouts(image) if "layouts" in figures else []),
         Section(
             "Wake losses",
-            (
-                [*_wakes(assessor, ranking), *image("wake_losses", "Wake loss by wind direction")]
-                if "wake_losses" in figures
-                else []
-            ),
+            [
+                *(_wakes(assessor, ranking) if "wake_losses" in figures else []),
+                *_neighbours(assessor, ranking),
+                Gallery(
+                    [
+                        *image("wake_losses", "Wake loss by wind direction"),
+                        *image("wake_shadow", "The neighbours' wake shadow"),
+                    ]
+                ),
+            ]
+            if {"wake_losses", "wake_shadow"} & figures.keys()
+            else [],
         ),
-        Section(
-            "Neighbours",
-            [*_neighbours(assessor, ranking), *image("wake_shadow", "The neighbours' wake shadow")],
-        ),
+        Section("The wind", _wind(study, summary, image)),
+        Section("Checks against measurements", against_stations(study.stations) or [_UNCHECKED]),
         Section("Inputs and versions", _inputs(study, summary)),
     ]
-    answer = (
-        verdict(ranking)
-        if ranking
-        else _overview(study, maps["power_density"].sel(height=height).values[scene.water])
+    power = maps["power_density"].sel(height=height).values[scene.water]
+    answer = verdict(ranking) if ranking else _overview(study, power)
+    if study.stations:
+        answer.append(stations_verdict([each.overall for each in study.stations]))
+    return page(
+        study.source.name, answer, study.remarks.warnings, sections, _viewer(study, scene, maps)
     )
-    return page(study.source.name, answer, study.remarks.warnings, sections)
+
+
+def _viewer(study: Study, scene: Scene, maps: xr.Dataset) -> Viewer:
+    assessor, ranking = study.findings.assessor, study.findings.ranking
+    roses, sites = [study.findings, *study.alternatives], ranking.sites if ranking else []
+    names = distinct([each.assessor.resource.rose.name for each in roses])
+    resources = {name: each.assessor.resource for name, each in zip(names, roses, strict=True)}
+    data = viewer_data(
+        scene, maps, resources, assessor.heights, assessor.constraints.reasons, sites
+    )
+    number = {each.site: index for index, each in enumerate(sites)}
+    data["order"] = [
+        [number[s.site] for s in each.ranking.sites[:_MOST_ROWS]] for each in roses if each.ranking
+    ]
+    data["opening"] = "lcoe" if ranking and ranking.measure.of_cost else "power_density"
+    cell, marks = max(scene.grid.spacing) / 1000, ["triangles are measuring stations"]
+    marks += ["dashed lines bound the allowed and the excluded areas"] * bool(
+        scene.limits or scene.excluded
+    )
+    key = (
+        "Delivered energy is after wakes and every other loss. P90 is what nine years in ten"
+        " exceed. "
+        * any(each.energy for each in sites)
+        + f"These are the best {_MOST_ROWS} of {len(sites):,} sites. " * (len(sites) > _MOST_ROWS)
+        + f"The map is smoothed from cells of {cell:.2g} km; {', and '.join(marks)}."
+    )
+    return Viewer(
+        data, [_under_rose(each) for each in roses] if ranking or study.findings.points else [], key
+    )
+
+
+def _sites(
+    assessor: Assessor, ranking: Ranking, summary: dict[str, Any], image: Images
+) -> list[Block]:
+    keys = ("rank", "name", "from_best", "wind_speed", "power_density", "delivered_energy", "lcoe")
+    index = "illustrative_tdi" if assessor.costs and assessor.costs.illustrative else "tdi"
+    table = site_table(ranking).rename(columns={"tdi": index})
+    heights = dict.fromkeys(("wind_speed", "power_density"), assessor.heights[0])
+    return [
+        *image("sites", "The sites over the power density and the exclusions"),
+        text_table(table, (*keys, index, "breaches"), heights, currency_of(assessor)),
+        *site_cards(ranking, summary),
+    ]
+
+
+def _wind(study: Study, summary: dict[str, Any], image: Images) -> list[Block]:
+    assessor, points = study.findings.assessor, study.findings.points
+    resource, height = assessor.resource, assessor.heights[0]
+    rose, sectors = resource.rose.as_given, pd.DataFrame(summary["sectors"])
+    how = (
+        "the model's shear"
+        if resource.by_model
+        else "its own air and sea temperatures"
+        if resource.alpha is None
+        else "a shear exponent"
+    )
+    return [
+        f"{rose.name} sets the level of the wind. It is taken to hold at longitude {rose.lon:g},"
+        f" latitude {rose.lat:g} and {rose.height:g} m, and is raised by {how}. The model gives the"
+        " pattern: one template for each wind direction, weighted by how often that wind blows.",
+        Gallery(
+            [
+                *image(f"wind_speed_{height:g}m", "The mean wind speed"),
+                *image("roses", "The rose before and after raising"),
+            ]
+        ),
+        *([text_table(point_table(points))] if points else []),
+        Folded(
+            "The templates and the shear",
+            [
+                *image("templates", "The template of each sector"),
+                text_table(
+                    sectors.assign(share=100 * sectors["frequency"]),
+                    ("direction", "steps", "alpha", "share"),
+                ),
+                *image(
+                    f"shear_exponent_{height:g}m", "The shear exponent of the annual mean speed"
+                ),
+            ],
+        ),
+    ]
 
 
 def _overview(study: Study, power: np.ndarray) -> list[str]:
@@ -131,8 +200,9 @@ def _under_rose(findings: Findings) -> tuple[str, TextTable]:
     assessor, ranking = findings.assessor, findings.ranking
     opening = f"With the rose “{assessor.resource.rose.name}”"
     if ranking is None:
-        return f"{opening}:", text_table(point_table(findings.points))
-    return f"{opening}: {verdict(ranking)[0]}", ranking_table(assessor, ranking)
+        return f"{opening}:", text_table(point_table(findings.points[:_MOST_ROWS]))
+    table = ranking_table(assessor, ranking, brief=True)
+    return f"{opening}: {verdict(ranking)[0]}", replace(table, rows=table.rows[:_MOST_ROWS])
 
 
 def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
@@ -144,27 +214,30 @@ def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
         f"{t.name}, with a {t.diameter:g} m rotor at {t.hub_height:g} m" for t in turbines if t
     )
     return [
-        f"Turbine: {sizes}. The loss is the mean of {', '.join(assessor.wakes.models)}, at a"
-        f" turbulence of {assessor.wakes.turbulence:g}.",
+        f"Turbine: {sizes}. The loss is the mean of the wake models"
+        f" {', '.join(assessor.wakes.models)}, at a"
+        f" turbulence of {100 * assessor.wakes.turbulence:g} %. The least and the most are those"
+        " of single models.",
         text_table(
-            table, ("name", "turbine_count", "delivered_energy", "capacity_factor", *ENERGY_KEYS)
+            table,
+            (
+                "name",
+                "gross_energy",
+                "net_energy",
+                "wake_loss",
+                "wake_loss_least",
+                "wake_loss_most",
+            ),
         ),
     ]
 
 
-def _layouts(ranking: Ranking, image: Callable[[str, str], list[Block]]) -> list[Block]:
-    table = site_table(ranking).query("laid_out")
+def _layouts(image: Images) -> list[Block]:
     return [
-        text_table(
-            table,
-            ("name", "turbine_count", "capacity", "delivered_energy", "wake_loss", "cable_length"),
-        ),
-        *image("layouts", "The best areas' turbines and cables"),
         "As an area fills, each further turbine adds less, for it loses more to wakes and takes"
         " more"
-        " from the rest. It stops paying where the capacity factor of the MW added falls under"
-        " what the costs need, which is where the LCOE is least. The dots are the capacities"
-        " laid out.",
+        " from the rest. It stops paying where the LCOE is least. The dots are the capacities that"
+        " are ranked here.",
         *image("capacity_curves", "Energy and wake loss against installed capacity"),
     ]
 
@@ -200,11 +273,17 @@ def _inputs(study: Study, summary: dict[str, Any]) -> list[Block]:
         else []
     )
     return [
-        *map(sentence, study.remarks.notes),
-        "To run it again, save this as a .toml file and give it to resourcemap run.",
-        Code(study.source.toml),
-        text_table(pd.DataFrame(inputs[:_MOST_INPUTS])),
-        *more,
+        *([Bullets(notes)] if (notes := list(map(for_a_reader, study.remarks.notes))) else []),
+        *cost_inputs(study.findings.assessor),
+        Folded(
+            "The scenario and its files",
+            [
+                "To run it again, save this as a .toml file and give it to resourcemap run.",
+                Code(study.source.toml),
+                text_table(pd.DataFrame(inputs[:_MOST_INPUTS])),
+                *more,
+            ],
+        ),
         "Versions: "
         + ", ".join(f"{name} {number}" for name, number in summary["versions"].items())
         + ".",

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from resourcemap.io.results.columns import text_table
-from resourcemap.report.pages.page import Block
+from resourcemap.report.pages.page import Block, Folded
 from resourcemap.templates.stations import MISSED, Comparison
 
 MEANING = (
@@ -57,5 +57,5 @@ def against_stations(stations: Sequence[Comparison]) -> list[Block]:
         " ".join([stations_verdict(rows), *map(in_words, rows)]),
         MEANING,
         text_table(pd.DataFrame(rows), ("station", "height", "shared_days", *COLUMNS)),
-        text_table(sectors, ("station", "sector", *COLUMNS)),
+        Folded("By wind direction", [text_table(sectors, ("station", "sector", *COLUMNS))]),
     ]

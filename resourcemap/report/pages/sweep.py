@@ -5,12 +5,13 @@ from collections import Counter
 from resourcemap.core.diagnostics import Caution
 from resourcemap.io.results.columns import text_table
 from resourcemap.report.cases import leaders, overview
-from resourcemap.report.pages.page import Code, Image, Section, page
+from resourcemap.report.pages.page import Code, Folded, Gallery, Image, Section, page
 from resourcemap.report.results import Sweep
 from resourcemap.templates.maps import MAPPED
 from resourcemap.templates.quantities import QUANTITIES
 
 _MOST_ROWS_SHOWN = 300
+_FIGURES = "The figures are those of each case's best site, or with no sites its windiest point."
 
 
 def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution], count: int) -> str:
@@ -23,6 +24,7 @@ def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution],
     ] or [f"{count} cases were mapped."]
     if any(site["found"] for case in sweep.cases for site in case.result.get("sites", ())):
         answer.append("A found site is the same place in every case that has it.")
+    currency = (sweep.source.settings["economics"] or {}).get("currency", "")
     more = [f"cases.csv has all {len(table)} cases."] if len(table) > _MOST_ROWS_SHOWN else []
     sections = [
         Section(
@@ -33,11 +35,17 @@ def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution],
                 else []
             ),
         ),
-        Section("Cases", [text_table(table.head(_MOST_ROWS_SHOWN)), *more]),
+        Section(
+            "Cases", [_FIGURES, text_table(table.head(_MOST_ROWS_SHOWN), currency=currency), *more]
+        ),
         Section(
             "Maps across the cases",
-            [Image(figures[name], f"{QUANTITIES[name].title} across the cases") for name in MAPPED],
+            [
+                Gallery(
+                    [Image(figures[n], f"{QUANTITIES[n].title} across the cases") for n in MAPPED]
+                )
+            ],
         ),
-        Section("The scenario that was varied", [Code(sweep.source.toml)]),
+        Section("The scenario that was varied", [Folded("Show it", [Code(sweep.source.toml)])]),
     ]
     return page(f"{sweep.source.name}: sweep", answer, warnings, sections)

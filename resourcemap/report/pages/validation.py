@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from resourcemap.io.results.columns import TextTable, text_table
-from resourcemap.report.pages.page import Block, Code, Image, Section, page
+from resourcemap.report.pages.page import Block, Code, Folded, Image, Section, page
 from resourcemap.report.pages.stations import COLUMNS, MEANING, in_words, stations_verdict
 from resourcemap.report.results import Validation
 
@@ -110,6 +110,6 @@ def validation_page(result: Validation, figures: dict[str, bytes]) -> str:
         sections.append(Section(title, parts + [Image(png, title) for png in own]))
     for key, title in (("directions", "The direction filter"), ("profiles", "Shear profiles")):
         sections.append(Section(title, [Image(figures[key], title)] if key in figures else []))
-    sections.append(Section("The scenario", [Code(result.source.toml)]))
+    sections.append(Section("The scenario", [Folded("Show it", [Code(result.source.toml)])]))
     title = f"{result.source.name}: validation"
     return page(title, validation_answer(result), result.warnings, sections)

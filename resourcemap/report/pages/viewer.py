@@ -8,18 +8,23 @@ import numpy as np
 import shapely
 import xarray as xr
 from matplotlib.colors import to_hex
+from scipy.spatial import KDTree
 
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.report.figures.maps import SITE_COLOURS, Scene
+from resourcemap.core.grid import Grid, Plane
+from resourcemap.report.figures.scene import Scene, round_levels
 from resourcemap.report.figures.style import colours
+from resourcemap.siting.assessment import Assessment
 from resourcemap.siting.layers import Shapes
+from resourcemap.siting.neighbours import PlacedFarm
 from resourcemap.templates.quantities import QUANTITIES
 from resourcemap.templates.resource import WindResource
 
 MOST_VALUES = 1_600_000
 """At two bytes each in base 64, these take 4.3 MB."""
-MOST_VERTICES = 40_000
+MOST_VERTICES = 30_000
+_MOST_CABLED = 100
 _NO_VALUE = 65535
 _BY_ROSE = ("wind_speed", "power_density")
 
@@ -44,6 +49,7 @@ def viewer_data(
     resources: Mapping[str, WindResource],
     heights: Sequence[float],
     reasons: Mapping[int, str],
+    sites: Sequence[Assessment],
 ) -> dict[str, Any]:
     """`resources` are by the name of their rose, the scenario's own first."""
     grid, main = scene.grid, next(iter(resources.values()))
@@ -66,15 +72,17 @@ def viewer_data(
         for height in heights
     }
 
-    def field(values: Array) -> dict[str, Any]:
-        return _packed(values) | {"range": water.scale(values.ravel())}
+    def field(values: Array, name: str = "") -> dict[str, Any]:
+        return _packed(values) | {
+            "levels": round_levels(*water.scale(values.ravel(), name)).round(8).tolist()
+        }
 
     def by_height(name: str) -> list[dict[str, Any]]:
         variable = maps[name]
         layers = (
             [variable.sel(height=h) for h in heights] if "height" in variable.dims else [variable]
         )
-        return [field(layer.values[thin]) for layer in layers]
+        return [field(layer.values[thin], name) for layer in layers]
 
     def of_rose(name: str, resource: WindResource) -> dict[str, Any]:
         rose: dict[str, Any] = {
@@ -95,10 +103,33 @@ def viewer_data(
 
     def cells(lon: Any, lat: Any) -> list[list[float]]:
         row, column = grid.locate(np.atleast_1d(lon), np.atleast_1d(lat))
-        return (np.column_stack([column, row]).clip(-1e5, 1e5) / stride).round(2).tolist()
+        return (np.column_stack([column, row]).clip(-1e5, 1e5) / stride).round(3).tolist()
 
     def lines(outlines: Sequence[Array]) -> list[list[list[float]]]:
         return [cells(*grid.plane.to_lonlat(*line.T)) for line in _simplified(outlines, scene)]
+
+    def farm(
+        name: str, kind: str, lon: Array, lat: Array, outline: Sequence[Array]
+    ) -> dict[str, Any]:
+        places = np.transpose(grid.plane.to_xy(lon, lat))
+        apart = np.median(KDTree(places).query(places, 2)[0][:, 1]) if len(lon) > 1 else 1000
+        shown = {"at": [] if kind == "area" else cells(lon, lat), "outline": lines(outline)}
+        shown["at"] = shown["at"] or ([] if shown["outline"] else cells(lon[0], lat[0]))
+        return {"name": name, "kind": kind, "spacing": float(apart), "cables": []} | shown
+
+    def site(each: Assessment) -> dict[str, Any]:
+        own = each.site
+        shown = farm(own.name, own.kind, own.lon, own.lat, own.area.outlines() if own.area else [])
+        if each.cables and len(sites) <= _MOST_CABLED:
+            ends = np.array(cells(*Plane.around(own.lon, own.lat).to_lonlat(*each.cables.places.T)))
+            shown["cables"] = ends[each.cables.links].tolist()
+        return shown
+
+    def marks(places: Mapping[str, tuple[float, float]]) -> list[dict[str, Any]]:
+        return [{"name": name, "at": cells(*place)[0]} for name, place in places.items()]
+
+    def rings(closed: Sequence[Array]) -> list[list[list[float]]]:
+        return [cells(*grid.plane.to_lonlat(*ring.T)) for ring in _simplified(closed, scene, True)]
 
     return {
         "rows": nodes.shape[0],
@@ -114,9 +145,12 @@ def viewer_data(
             {
                 "name": name,
                 **QUANTITIES[name]._asdict(),
+                **({"unit": f"{maps[name].attrs['currency']}/MWh"} if name == "lcoe" else {}),
                 "byRose": name in _BY_ROSE,
                 "byHeight": "height" in maps[name].dims,
-                "colours": [to_hex(colour) for colour in colours(name)(np.linspace(0, 1, 48))],
+                "colours": [
+                    to_hex(colour) for colour in colours(name)(np.linspace(0.04, 0.96, 48))
+                ],
                 "fields": [] if name in _BY_ROSE else by_height(name),
                 "classes": {str(code): text for code, text in reasons.items()}
                 if name == "suitable"
@@ -125,40 +159,35 @@ def viewer_data(
             for name in sorted(names, key=list(QUANTITIES).index)
         ],
         "roses": [of_rose(*each) for each in resources.items()],
+        "water": _packed(scene.water[thin]),
+        "land": rings(scene.rings),
         "coast": lines(scene.coast),
-        "limits": lines([*scene.limits, *_outlines(scene)]),
-        "points": [{"name": name, "at": cells(*place)[0]} for name, place in scene.points.items()],
-        "sites": [
-            {
-                "name": site.name,
-                "kind": site.kind,
-                "colour": SITE_COLOURS[i % len(SITE_COLOURS)],
-                "at": cells(site.lon[len(site.lon) // 2], site.lat[len(site.lon) // 2])
-                if site.kind == "area"
-                else cells(site.lon, site.lat),
-                "outline": lines(site.area.outlines()) if site.area else [],
-            }
-            for i, site in enumerate(scene.sites)
+        "limits": lines(scene.limits),
+        "excluded": rings(scene.excluded),
+        "points": marks(scene.points),
+        "stations": marks(scene.stations),
+        "sites": list(map(site, sites)),
+        "neighbours": [
+            farm(each.name, "layout", each.lon, each.lat, _footprint(each, grid))
+            for each in scene.neighbours
         ],
     }
 
 
-def _outlines(scene: Scene) -> list[Array]:
-    """Of the neighbouring farms."""
-    shapes = np.array([farm.on(scene.grid.plane).footprint for farm in scene.neighbours], object)
-    return Shapes.of("", scene.grid.plane, shapes).outlines()
+def _footprint(farm: PlacedFarm, grid: Grid) -> list[Array]:
+    return Shapes.of("", grid.plane, np.array([farm.on(grid.plane).footprint])).outlines(300)
 
 
-def _simplified(outlines: Sequence[Array], scene: Scene) -> list[Array]:
+def _simplified(outlines: Sequence[Array], scene: Scene, closed: bool = False) -> list[Array]:
     """The lines near the grid, coarsened until they are few enough to ship."""
     x, y = scene.grid.metres
-    margin = 0.1 * max(np.ptp(x), np.ptp(y))
-    whole = np.array([shapely.linestrings(line) for line in outlines if len(line) > 1], object)
-    near = shapely.get_parts(
-        shapely.clip_by_rect(
-            whole, x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin
-        )
+    margin, shape = (
+        0.3 * max(np.ptp(x), np.ptp(y)),
+        shapely.polygons if closed else shapely.linestrings,
     )
+    whole = np.array([shape(line) for line in outlines if len(line) > 1 + 2 * closed], object)
+    box = x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin
+    near = shapely.get_parts(shapely.intersection(shapely.make_valid(whole), shapely.box(*box)))
     tolerance = min(min(scene.grid.spacing) / 50, 50)
     while (
         shapely.get_num_coordinates(

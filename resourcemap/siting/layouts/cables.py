@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from resourcemap.core.compass import Array
+from resourcemap.core.compilation import compiled
 from resourcemap.farm.turbine import Turbine
 
 STRING_POWER = 75_000
@@ -60,24 +60,44 @@ def _joined(places: Array, pairs: Array, per_string: int, bias: float) -> Array:
     count = len(places) - 1
     feeder = np.linalg.norm(places[:-1] - places[-1], axis=1)
     lengths = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)
-    gate, size, links = np.arange(count), np.ones(count), []
-    lines = shapely.linestrings(places[pairs]) if len(pairs) else np.empty(0)
-    while len(pairs):
-        own, other = gate[pairs].T
-        saving = feeder[own] - lengths
-        open_ = (own != other) & (size[own] + size[other] <= per_string)
-        worth = np.where(open_ & (saving > 0), saving * (size[own] + size[other]) ** bias, 0)
-        if worth[best := worth.argmax()] <= 0:
-            break
-        links.append(pairs[best])
-        size[other[best]] += size[own[best]]
-        gate[gate == own[best]] = other[best]
-        near = (
-            np.linalg.norm(places[pairs[:, 0]] - places[pairs[best, 0]], axis=1)
-            < lengths + lengths[best]
-        )
-        open_[near] &= ~shapely.crosses(lines[best], lines[near])
-        pairs, lengths, lines = pairs[open_], lengths[open_], lines[open_]
+    gate = np.arange(count)
+    links = _links(places, pairs, feeder, lengths, gate, per_string, float(bias))
     # Each string is fed at its turbine nearest the substation.
     feeds = [np.flatnonzero(gate == g)[feeder[gate == g].argmin()] for g in np.unique(gate)]
     return np.array([*links, *((turbine, count) for turbine in feeds)])
+
+
+@compiled()
+def _links(
+    places: Array, pairs: Array, feeder: Array, lengths: Array, gate: Array, per_string: int,
+    bias: float,
+) -> Array:  # fmt: skip
+    """The pairs that are joined. `gate` becomes each turbine's string."""
+    size, free = np.ones(len(gate)), np.ones(len(pairs), np.bool_)
+    chosen = np.zeros(len(pairs), np.bool_)
+    while True:
+        best, most = -1, 0.0
+        for n in np.flatnonzero(free):
+            own, other = gate[pairs[n, 0]], gate[pairs[n, 1]]
+            free[n] = own != other and size[own] + size[other] <= per_string
+            worth = (feeder[own] - lengths[n]) * (size[own] + size[other]) ** bias
+            if free[n] and worth > most:
+                best, most = n, worth
+        if best < 0:
+            return pairs[chosen]
+        chosen[best] = True
+        a, b = pairs[best]
+        size[gate[b]] += size[gate[a]]
+        gate[gate == gate[a]] = gate[b]
+        for n in np.flatnonzero(free):
+            c, d = pairs[n]
+            free[n] = not (_parts(places, a, b, c, d) and _parts(places, c, d, a, b))
+
+
+@compiled()
+def _parts(places: Array, a: int, b: int, c: int, d: int) -> bool:
+    """Whether the line through `a` and `b` has `c` and `d` on opposite sides."""
+    x, y = places[b, 0] - places[a, 0], places[b, 1] - places[a, 1]
+    first = x * (places[c, 1] - places[a, 1]) - y * (places[c, 0] - places[a, 0])
+    second = x * (places[d, 1] - places[a, 1]) - y * (places[d, 0] - places[a, 0])
+    return bool(first * second < 0)

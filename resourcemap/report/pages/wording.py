@@ -1,0 +1,35 @@
+"""Warnings and notes for a reader, who has no terminal, no keys to change and no folders."""
+
+import re
+from collections.abc import Iterable
+
+from resourcemap.core.diagnostics import CODES, Caution
+
+_SECTIONS = "model|rose|wakes|turbine|constraints|costs|economics|uncertainty|search|losses"
+_KEY = re.compile(
+    rf"\b({_SECTIONS})\.(?!(?:csv|tab|nc|txt|yaml|wtg|toml|tif|json|xlsx)\b)([a-z_]+)\b"
+)
+_FOR_A_TERMINAL = re.compile(rf"{_KEY.pattern}|(?<!\w)--[a-z]|\[\[?[a-z]+\]|\b[a-z_]+ = |`")
+_FOLDERS = re.compile(r"(?<![\w)°])(?:[A-Z]:\\|/)(?:[^/\\:,\n]*[^/\\:,\s][/\\])+")
+
+
+def sentence(remark: str) -> str:
+    """A remark with a capital, unless it starts with a name that a capital would change."""
+    first = remark.split(" ", 1)[0]
+    return remark[0].upper() + remark[1:] if re.fullmatch(r"[^\W\d_]+'?s?[,:]?", first) else remark
+
+
+def for_a_reader(remark: str) -> str:
+    first, *rest = re.split(r"(?<=\.) +(?=[A-Za-z\[-])", _FOLDERS.sub("", remark))
+    first = _KEY.sub(lambda key: f"the setting “{key[2].replace('_', ' ')}” of the {key[1]}", first)
+    first = re.sub(r"\[\[?([a-z]+)\]\]?", r"the section on \1", first)
+    return " ".join([sentence(first), *(each for each in rest if not _FOR_A_TERMINAL.search(each))])
+
+
+def by_heading(warnings: Iterable[Caution]) -> dict[str, list[str]]:
+    """Each once, the worst first."""
+    found: dict[str, dict[str, None]] = {}
+    for warning in sorted(warnings, key=lambda each: list(CODES).index(each.code)):
+        text = warning.finding if warning.code == "caveat" else for_a_reader(warning.finding)
+        found.setdefault(CODES[warning.code], {})[text] = None
+    return {heading: list(texts) for heading, texts in found.items()}
