@@ -50,34 +50,36 @@ def follow_the_tutorial(folder, steps):
             )
             assert done.returncode == 0, content + done.stderr
         else:
-            with (folder / re.search(r"this (?:as|to) `(.+?)`", lead)[1]).open("a") as file:
-                file.write(content)
-    sites = read_summary(folder / "ranking")["sites"]
-    assert sorted(site["name"] for site in sites) == ["East", "Found 1", "Found 2", "South"]
-    energies = [site["net_energy"] for site in sites]
-    assert energies == sorted(energies, reverse=True)
+            (folder / re.search(r"this as `(.+?)`", lead)[1]).write_text(content)
+    summary = read_summary(folder / "ranking")
+    first, second = summary["sites"]
+    assert {first["name"], second["name"]} == {"Inner", "Outer"}
+    assert first["lcoe"] < second["lcoe"]
+    assert [(site["capacity"], site["breaches"]) for site in (first, second)] == [(510, [])] * 2
     assert len(read_summary(folder / "sweep")["cases"]) == 4
+    return summary
 
 
 posix = pytest.mark.skipif(os.name == "nt", reason="the tutorial is for a POSIX shell")
 
 
 @posix
-def test_the_tutorial_ends_in_a_ranking(tmp_path):
-    follow_the_tutorial(tmp_path, blocks("tutorial.md"))
+def test_the_tutorial_ends_in_a_ranking_by_cost_with_the_warnings_that_it_foretells(tmp_path):
+    summary = follow_the_tutorial(tmp_path, blocks("tutorial.md"))
+    assert sorted(summary["warning_codes"]) == ["caveat", "default-costs", "no-turning"]
 
 
 @posix
-def test_the_tutorial_with_native_runs_and_a_buoys_own_file(tmp_path, data):
-    shutil.copytree(data / "block-island" / "runs", tmp_path / "runs")
-    (tmp_path / "buoy").mkdir()
-    shutil.copy(data / "stations" / "ndbc" / "44025h2025.txt.gz", tmp_path / "buoy")
+def test_the_tutorial_with_a_buoys_own_file(tmp_path, data):
+    source = data / "new-york-bight"
+    shutil.copytree(source / "runs", tmp_path / "study" / "runs")
+    for file in ("buoys/44025h2016.csv", "depth.tif"):
+        shutil.copy(source / file, tmp_path / "study")
     steps = [
-        (lead, language, re.sub(r"(height =?) ?10\b", r"\1 4.1", content))
+        (lead, language, content.replace("44025-2016", "44025h2016"))
         for lead, language, content in blocks("tutorial.md")[1:]
     ]
-    follow_the_tutorial(tmp_path, steps)
-    assert read_summary(tmp_path / "ranking")["rose"]["height"] == 4.1
+    assert all(site["monthly_energy"] for site in follow_the_tutorial(tmp_path, steps)["sites"])
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):

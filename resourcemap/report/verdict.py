@@ -176,6 +176,12 @@ def verdict(ranking: Ranking) -> list[str]:
             f"The next, {second['name']}, {gap_in_words}. That lead is {sure}: allowing for what is"
             f" uncertain, {name} comes first {percent(chance)} % of the time.",
         ]
+        rival = max(ranking.rows[1:], key=lambda row: row["chance_best"])
+        if rival["chance_best"] > second["chance_best"] + 0.05:
+            sentences[-1] += (
+                f" Its likeliest rival is {rival['name']}, which comes first"
+                f" {percent(rival['chance_best'])} % of the time."
+            )
     if best["breaches"]:
         allowed = next((row["name"] for row in ranking.rows if not row["breaches"]), None)
         rest = (
@@ -189,10 +195,8 @@ def verdict(ranking: Ranking) -> list[str]:
     if best["exceedance"]:
         sentences.append(
             f"{name} would deliver {rounded(best['delivered_energy'])} GWh a year after all"
-            " losses, a"
-            f" capacity factor of {best['delivered_capacity_factor']:.1f} %. Nine years in ten it"
-            " would"
-            f" deliver over {rounded(best['exceedance'][0]['p90'])} (P90)."
+            f" losses, a capacity factor of {best['delivered_capacity_factor']:.1f} %. Nine years"
+            f" in ten it would deliver over {rounded(best['exceedance'][0]['p90'])} (P90)."
         )
     else:
         sentences.append(

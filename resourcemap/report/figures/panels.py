@@ -23,7 +23,8 @@ class Panel:
 
     def __init__(self, figure: Figure, box: Box, limits: Sequence[float] = (0, 0, 1, 1)) -> None:
         left, top, width, height = box
-        inches = figure.dpi_scale_trans + ScaledTranslation(0, 1, figure.transFigure)
+        corner = ScaledTranslation(0, 1, figure.transFigure)  # type: ignore[arg-type]
+        inches = figure.dpi_scale_trans + corner
         self.figure, self.box, self.limits = figure, box, limits
         self.frame = TransformedBbox(Bbox.from_bounds(left, -top - height, width, height), inches)
         self.transform = BboxTransform(Bbox.from_extents(*limits), self.frame)

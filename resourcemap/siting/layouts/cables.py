@@ -82,7 +82,7 @@ def _links(
             free[n] = own != other and size[own] + size[other] <= per_string
             worth = (feeder[own] - lengths[n]) * (size[own] + size[other]) ** bias
             if free[n] and worth > most:
-                best, most = n, worth
+                best, most = int(n), worth
         if best < 0:
             return pairs[chosen]
         chosen[best] = True
