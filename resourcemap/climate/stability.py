@@ -158,7 +158,8 @@ def _surface_layer(series: Series, measured: float) -> Callable[[float], Array]:
     slope[unsolved], length[unsolved] = 0, np.inf
 
     def at(height: float) -> Array:
-        rise = np.log(height / measured) - psiu_26(height / length) + psiu_26(measured / length)
+        with np.errstate(invalid="ignore"):  # pycoare multiplies memory that it has not yet set
+            rise = np.log(height / measured) - psiu_26(height / length) + psiu_26(measured / length)
         neutral = series.speed * _neutral(series.speed, measured, height) if unsolved.any() else 0
         return np.where(unsolved, neutral, np.maximum(series.speed + slope * rise, 0))
 

@@ -76,9 +76,8 @@ def sites_of(
         warn_if(
             cell > COARSE,
             "coarse-grid",
-            f"the map's cells, of {cell / 1000:.2g} km, are larger than {some(small, 8)}. It"
-            " shows the"
-            " region's wind there, and nothing within a site.",
+            f"the map's cells, of {cell / 1000:.2g} km, are larger than {some(small, 8)}. It shows"
+            " the region's wind there, and nothing within a site.",
         )
     return sites
 

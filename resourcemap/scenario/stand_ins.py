@@ -38,8 +38,7 @@ def hindcast_rose(
     if not isinstance(model, Winds) or len(np.unique(times)) < max(_LEAST_STEPS, 0.9 * len(times)):
         raise InputError(
             "rose.files is missing, and the model cannot stand in for it, being no hindcast of a"
-            " day"
-            " or more. Add [rose], with the files of a buoy or a mast."
+            " day or more. Add [rose], with the files of a buoy or a mast."
         )
     levels = model.parts[0].levels
     height = keys.height or float(levels[np.abs(np.log(levels / height)).argmin()].round(1))
@@ -56,8 +55,8 @@ def hindcast_rose(
     warn(
         "no-rose",
         f"there is no rose, so the model's own wind at {lon:.4g}, {lat:.4g} and {height:g} m"
-        " serves."
-        " Nothing measured sets the level of the map, and a model may be 6 % or more out in speed.",
+        " serves. Nothing measured sets the level of the map, and a model may be 6 % or more out"
+        " in speed.",
         "Add [rose], with a buoy's or a mast's record.",
     )
     rose = bin_series(series, keys.sectors or FINE_SECTORS, keys.bin_width or 0.5, keys.calm)
@@ -103,8 +102,7 @@ def grid_around(scenario: Scenario) -> Grid:
     if not len(lon) or np.abs(lat).max() > 90:
         raise InputError(
             "there is no [model], and no place to make a map around. Add [model], or sites or"
-            " points"
-            " as [longitude, latitude]."
+            " points as [longitude, latitude]."
         )
     plane = Plane.around(lon, lat)
     ends = np.array([(axis.min(), axis.max()) for axis in plane.to_xy(lon, lat)])

@@ -83,8 +83,7 @@ def _shared(rose: Rose, station: Rose) -> tuple[Rose, Rose, float | None]:
             if each.series and has_times(each) and not each.series.days_by_month.all():
                 raise InputError(
                     f"{each.name} is part of a year, and shares no time with {other.name}, which"
-                    " has"
-                    " no times. Give both as records of the same dates."
+                    " has no times. Give both as records of the same dates."
                 )
         note(
             f"{station.name} and {rose.name} are not both records with times, so they are compared"

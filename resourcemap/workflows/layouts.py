@@ -70,8 +70,7 @@ def _count(assessor: Assessor, site: Site) -> int:
     if count > MOST_TURBINES or (count < 1 and site.plan.capacity):
         raise InputError(
             f"the site {site.name} would have {count:,} turbines of {turbine.rated_power:g} kW,"
-            " and a"
-            f" layout has 1 to {MOST_TURBINES:,}. Give its capacity in MW, or its density in"
+            f" and a layout has 1 to {MOST_TURBINES:,}. Give its capacity in MW, or its density in"
             " MW/km²."
         )
     return max(count, 1)

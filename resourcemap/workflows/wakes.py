@@ -109,9 +109,8 @@ def neighbour_beside(layout: Layout, other: Layout, usual: Turbine) -> tuple[Lay
     near = distance <= REACH
     if not near.any():
         raise InputError(
-            f"{other.path}: has no other turbine near the farm,"
-            " and"
-            f" wakes count to {REACH / 1000:g}. Check that both are in the same coordinates."
+            f"{other.path}: has no other turbine near the farm, and wakes count to"
+            f" {REACH / 1000:g}. Check that both are in the same coordinates."
         )
     note(
         f"{other.path}: {near.sum():,} of its {len(near):,} turbines are within {REACH / 1000:g}"

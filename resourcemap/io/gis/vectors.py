@@ -80,8 +80,7 @@ def read_features(
     if not is_vector(path):
         raise InputError(
             f"{path}: is no GeoJSON, shapefile (.shp), GeoPackage or KML. Export the layer as one"
-            " of"
-            " those."
+            " of those."
         )
     source: Path | bytes = (kml := _kml_text(path)) or path.absolute()
     if not kml and not signature(path).startswith((*_BINARY, b"PK")):

@@ -199,8 +199,7 @@ def _check_steps(path: Path, variable: Variable, role: str, times: Array) -> Non
     if step > 27 and is_mean and role in "uv":
         raise InputError(
             f"{path}: {variable.name} holds monthly means, in which winds from opposite sides"
-            " cancel."
-            " Download hourly winds."
+            " cancel. Download hourly winds."
         )
     if (step > 0.9 and is_mean) or (27 < step < 32 and len(times) > 2):
         warn(

@@ -136,9 +136,8 @@ def scan(paths: Runs, choices: ModelOptions) -> list[Found]:
             add(InMemory(converted, path))
         elif (named and not path.name.endswith("head.txt")) or _should_be_model(path):
             raise InputError(
-                f"{path}: is not netCDF or HDF5, GRIB or Zarr; it may be empty, cut off, packed"
-                " or a"
-                " failed download. Unpack it, or copy it again."
+                f"{path}: is not netCDF or HDF5, GRIB or Zarr; it may be empty, cut off, packed or"
+                " a failed download. Unpack it, or copy it again."
             )
     if not by_format:
         raise InputError(

@@ -45,8 +45,8 @@ def read_cf_series(path: Path, reading: ReadOptions) -> tuple[str, Series]:
         if not cups:
             raise InputError(
                 f"{path}: has no variable that is known as a wind speed. Name it with"
-                " --speed-column"
-                " and --direction-column, or rose.speed_column and rose.direction_column."
+                " --speed-column and --direction-column, or rose.speed_column and"
+                " rose.direction_column."
             )
         height = reading.picked(path, cups)
         vanes = sorted((h for h in found if "direction" in found[h]), key=lambda h: abs(h - height))

@@ -35,8 +35,7 @@ def read_lib(path: Path, text: str, reading: ReadOptions) -> Rose | None:
             return None
         raise InputError(
             f"{path}: should have {wanted} numbers under line 2, and has {len(words)} entries. It"
-            " may"
-            " be cut off: download it again."
+            " may be cut off: download it again."
         )
     roughness, heights, table = np.split(np.array(words, float), [classes, classes + levels])
     table = table.reshape(classes, -1, sectors)[roughness.argmin()]

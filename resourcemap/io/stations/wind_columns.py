@@ -67,8 +67,7 @@ class ReadOptions:
         if not found and len(heights) > 1:
             raise InputError(
                 f"{path}: has the wind at {some((f'{h:g}' for h in heights), 20)} m. Choose one"
-                " with"
-                " --height or rose.height."
+                " with --height or rose.height."
             )
         return (found or heights)[0]
 

@@ -61,8 +61,7 @@ def points(words: list[str], place: str) -> list[float | None]:
     if len(best) > 1:
         raise InputError(
             f"{place}: its compass points ({some(named, 16)}) could be"
-            f" {' or '.join(best.values())}."
-            " Write them in English or in degrees."
+            f" {' or '.join(best.values())}. Write them in English or in degrees."
         )
     ((way, language),) = best.items()
     if language != "English":

@@ -34,6 +34,6 @@ def account_for(path: Path, rows: int, allowed: bool, *faults: Skipped) -> None:
         warn(
             "skipped-rows" if fate == "skipped" else "missing-values",
             f"{path}, line {some(sorted(lines))}:"
-            f" {'1 row is' if len(lines) == 1 else f'{len(lines)} rows are'} {fate}, for {cause}"
-            f"{f', as in {first[:60]!r}' if first else ''}.",
+            f" {'1 row is' if len(lines) == 1 else f'{len(lines)} rows are'} {fate}, for"
+            f" {cause}{f', as in {first[:60]!r}' if first else ''}.",
         )

@@ -154,8 +154,7 @@ def yaml_curves(document: Any) -> Curves:
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"is not a whole FLORIS, windIO or atlite turbine ({error!r}). It needs its speeds,"
-            " power and "
-            "thrust as lists of numbers."
+            " power and thrust as lists of numbers."
         ) from None
 
 

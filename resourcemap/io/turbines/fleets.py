@@ -58,8 +58,7 @@ def turbines_in(table: Table, usual: Turbine | None) -> list[Turbine]:
         if np.isnan(column).any():
             raise InputError(
                 f"{table.path}, line {table.lines[np.isnan(column)][0]}: gives no {what}. Add it,"
-                " or"
-                " give the neighbour a turbine."
+                " or give the neighbour a turbine."
             )
     sizes, first, kind = np.unique(np.transpose(columns), True, True, axis=0)
     kinds = []
@@ -68,8 +67,7 @@ def turbines_in(table: Table, usual: Turbine | None) -> list[Turbine]:
             if not 100 <= 4000 * rated / (np.pi * max(diameter, 1e-3) ** 2) <= 1200:
                 raise InputError(
                     f"no turbine has {rated:g} kW on a {diameter:g} m rotor. Give each turbine's"
-                    " own"
-                    " rating, not its farm's, with its unit in the heading."
+                    " own rating, not its farm's, with its unit in the heading."
                 )
             if usual and np.allclose([rated, diameter], own[:2], rtol=0.02):
                 curves = usual.speeds, usual.powers, usual.thrusts

@@ -74,8 +74,7 @@ class Layout:
         if other.in_degrees != self.in_degrees:
             raise InputError(
                 f"{other.path} and {self.path}: one is in degrees and one in metres. Give both"
-                " alike,"
-                " or give the CRS of the metres with --crs."
+                " alike, or give the CRS of the metres with --crs."
             )
         own, theirs = (self.x, self.y), (other.x, other.y)
         if self.in_degrees:
@@ -265,9 +264,8 @@ def _degrees(table: Table, column: int, sides: str) -> Array:
             if found[1] not in sides:
                 raise InputError(
                     f"{table.path}, line {table.lines[row]}: {word!r} is in the column {label},"
-                    " whose"
-                    f" side must be {' or '.join(sides)}. Correct it: O is east in German, and west"
-                    " in French."
+                    f" whose side must be {' or '.join(sides)}. Correct it: O is east in German,"
+                    " and west in French."
                 )
             values[row] = found[0]
     return table.whole(column, values, strange)

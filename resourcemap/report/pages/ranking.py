@@ -175,8 +175,7 @@ def cost_of_energy(assessor: Assessor, ranking: Ranking | None, image: Images) -
     return [
         "The supply curve sets the sites' capacity in order of cost. The map is of one plant of"
         f" {economics.reference_capacity:,.0f} MW, with its turbines 7 diameters apart, were it"
-        " all at"
-        " each place.",
+        " all at each place.",
         Gallery(
             [
                 *image("supply_curve", "The sites' capacity in order of cost"),

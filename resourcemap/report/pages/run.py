@@ -215,9 +215,9 @@ def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
     )
     return [
         f"Turbine: {sizes}. The loss is the mean of the wake models"
-        f" {', '.join(assessor.wakes.models)}, at a"
-        f" turbulence of {100 * assessor.wakes.turbulence:g} %. The least and the most are those"
-        " of single models.",
+        f" {', '.join(assessor.wakes.models)}, at a turbulence of"
+        f" {100 * assessor.wakes.turbulence:g} %. The least and the most are those of single"
+        " models.",
         text_table(
             table,
             (
@@ -235,9 +235,8 @@ def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
 def _layouts(image: Images) -> list[Block]:
     return [
         "As an area fills, each further turbine adds less, for it loses more to wakes and takes"
-        " more"
-        " from the rest. It stops paying where the LCOE is least. The dots are the capacities that"
-        " are ranked here.",
+        " more from the rest. It stops paying where the LCOE is least. The dots are the"
+        " capacities that are ranked here.",
         *image("capacity_curves", "Energy and wake loss against installed capacity"),
     ]
 

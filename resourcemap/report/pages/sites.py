@@ -26,8 +26,7 @@ def site_cards(ranking: Ranking, summary: Row) -> list[Block]:
     return [
         "Gross energy is what the turbines would make with no loss. Wakes take their part first."
         f" Delivered energy is what the {'assumed' if summary['losses_assumed'] else 'given'}"
-        " losses"
-        f" then leave: {losses}."
+        f" losses then leave: {losses}."
         + f" These are the best {MOST_CARDS} sites."
         * (len(farms) > MOST_CARDS),
         *(_card(each, row, summary["currency"]) for each, row in farms[:MOST_CARDS]),

@@ -106,14 +106,12 @@ def optimise_layout(
     ):
         raise InputError(
             f"give a count of 1 to {MOST_TURBINES}, a spacing of 1 to 100 diameters, an effort"
-            " above 0"
-            f" and at most {MOST_EFFORT}, and a seed of 0 or more."
+            f" above 0 and at most {MOST_EFFORT}, and a seed of 0 or more."
         )
     if not area.is_valid or not 25 < area.area < 1e12:
         raise InputError(
             f"the area covers {area.area:.3g} m² and is {'' if area.is_valid else 'not '}valid."
-            " Give it"
-            " in metres, not degrees, with an outline that does not cross itself."
+            " Give it in metres, not degrees, with an outline that does not cross itself."
         )
     others, gap = as_farms(neighbours), spacing * turbine.diameter * (1 + 1e-9)
     rose, alpha = at_hub(rose, turbine.hub_height, alpha)
