@@ -88,11 +88,9 @@ def write_roses(buoys: Path) -> None:
 
 
 def main(source: Path) -> None:
-    grids = ROOT / "grids" / "new-york-bight"
-    for folder in (HOME, grids):
-        folder.mkdir(exist_ok=True)
+    (HOME / "runs").mkdir(parents=True, exist_ok=True)
     for run in (*source.glob("runs/*.nc"), *source.glob("between/*.nc")):
-        shutil.copyfile(run, grids / run.name)
+        shutil.copyfile(run, HOME / "runs" / run.name)
     for name in ("coast.geojson", "depth.tif"):
         shutil.copyfile(source / name, HOME / name)
     write_roses(source / "buoys")

@@ -10,7 +10,7 @@ from hypothesis import settings
 from pyproj import Transformer
 
 import resourcemap as rm
-from tests.helpers import EXAMPLE, ROOT, small_scenario, succeeds
+from tests.helpers import EXAMPLE, REGIONAL, ROOT, small_scenario, succeeds
 
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -38,6 +38,14 @@ def example(tmp_path_factory):
     """The folder that `run` writes for the example. Do not change it."""
     folder = tmp_path_factory.mktemp("example")
     succeeds("run", EXAMPLE, "-o", folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def regional(tmp_path_factory):
+    """The same for the regional example."""
+    folder = tmp_path_factory.mktemp("regional")
+    succeeds("run", REGIONAL, "-o", folder)
     return folder
 
 

@@ -19,6 +19,7 @@ from resourcemap.templates.templates import Templates
 ROOT = Path(__file__).resolve().parent.parent
 SCENARIOS = ROOT / "scenarios"
 EXAMPLE, PAPER = SCENARIOS / "block-island.toml", SCENARIOS / "block-island-paper.toml"
+REGIONAL = SCENARIOS / "new-york-bight.toml"
 TAB = SCENARIOS / "roses" / "44025-2025.tab"
 PLACE = {"lon": -71.58, "lat": 41.0}
 TURBINE = {"rated_power": 3000, "diameter": 100, "hub_height": 80}

@@ -32,7 +32,7 @@ def call(*arguments, **options):
     os.name == "nt" or not shutil.which("git"), reason="needs git and a POSIX layout"
 )
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_elsewhere_the_example_runs_with_no_network(tmp_path, summary, source):
+def test_installed_elsewhere_the_examples_run_with_no_network(tmp_path, summary, source):
     copy, home = tmp_path / "copy", tmp_path / "venv"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "out", "__pycache__"))
     venv.create(home, symlinks=True)
@@ -46,7 +46,7 @@ def test_installed_elsewhere_the_example_runs_with_no_network(tmp_path, summary,
     if source == "wheel":
         call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, copy)
         (what,) = tmp_path.glob("*.whl")
-        assert what.stat().st_size < 6e6
+        assert what.stat().st_size < 12e6
     else:
         for words in ("init", "add .", "-c user.name=test -c user.email= commit -m test"):
             call("git", *words.split(), cwd=copy)
@@ -60,15 +60,13 @@ def test_installed_elsewhere_the_example_runs_with_no_network(tmp_path, summary,
         home / "bin" / "python", "-c", "import resourcemap; print(resourcemap)", **options
     )
     call(home / "bin" / "resourcemap", "example", "study", **options)
-    call(
-        home / "bin" / "resourcemap",
-        "run",
-        "study/scenarios/block-island.toml",
-        "-o",
-        "out",
-        **options,
+    for name in ("block-island", *["new-york-bight"] * (source == "wheel")):
+        file = f"study/scenarios/{name}.toml"
+        call(home / "bin" / "resourcemap", "run", file, "-o", name, **options)
+        assert (tmp_path / name / "report.html").is_file()
+    assert read_summary(tmp_path / "block-island")["points"][0] == pytest.approx(
+        summary["points"][0]
     )
-    assert read_summary(tmp_path / "out")["points"][0] == pytest.approx(summary["points"][0])
 
 
 def test_help_loads_no_numerical_library():

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import shutil
 
 import pytest
 import xarray as xr
@@ -51,6 +52,10 @@ def test_the_released_python_examples_give_the_same_numbers(tmp_path, monkeypatc
     if not corrected:
         monkeypatch.setattr(rm.Templates, "turned_at", lambda *place: None)
     monkeypatch.chdir(tmp_path)
+    # The figures are those of the example's scenario as it was released.
+    file = rm.write_example("study")
+    shutil.copy(ROOT / "tests" / "released" / file.name, file)
+    monkeypatch.setattr(rm, "write_example", lambda folder: file)
     names = {}
     exec((ROOT / "tests" / "released" / "examples.txt").read_text(), names)
     found = {

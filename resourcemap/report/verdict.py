@@ -158,9 +158,11 @@ def verdict(ranking: Ranking) -> list[str]:
             rest = f" One of them comes first {either} % of the time, so choose on other grounds."
             sentences = [
                 f"{opening} at the top, with a {title} of about {amount}.",
-                f"On paper {name} is the best of {count} sites. But they lie within {gap:.1f} %,"
-                " too close to tell apart: allowing for what is uncertain, it comes first only"
-                f" {percent(best['chance_best'])} % of the time." + rest * (len(level) < count),
+                f"On paper {name} is the best of {count} sites. But these {len(level)} lie within"
+                f" {gap:.1f} %, too close to tell apart: allowing for what is uncertain, {name}"
+                f" comes first only {percent(best['chance_best'])} % of the time."
+                + rest
+                * (len(level) < count),
             ]
     else:
         second, chance = ranking.rows[1], best["chance_best"]
@@ -182,6 +184,8 @@ def verdict(ranking: Ranking) -> list[str]:
                 f" Its likeliest rival is {rival['name']}, which comes first"
                 f" {percent(rival['chance_best'])} % of the time."
             )
+    if best["found"]:
+        sentences.insert(1, f"{name} is a place that the search found for the layout.")
     if best["breaches"]:
         allowed = next((row["name"] for row in ranking.rows if not row["breaches"]), None)
         rest = (

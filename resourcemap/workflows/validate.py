@@ -215,11 +215,11 @@ def _leave_out(result: Validation, water: Array) -> None:
     templates, rows = result.templates, []
     with listening(quiet=True):
         turnable = find_islands(templates.grid, templates.land) is not None
-    for turning in (False, True) if turnable else (False,):
+    for turning in (False, True) if turnable else (templates.turning,):
         errors = checks.left_out(
             replace(templates, turning=turning), templates.map_heights[0], water
         )
-        method = "turned" if turning else "blended"
+        method = "turned" if turning and turnable else "blended"
         rows += [
             {"method": method, "sector": compass.name(d), **asdict(checks.errors_of(error[water]))}
             for d, error in errors.items()
@@ -232,7 +232,7 @@ def _leave_out(result: Validation, water: Array) -> None:
                     **asdict(checks.errors_of(np.array(list(errors.values()))[:, water])),
                 }
             )
-        if turning == (templates.turning and turnable):
+        if turning == templates.turning:
             result.left_out_errors.update({d: 100 * error for d, error in errors.items()})
     result.rows["left_out"] = rows
 

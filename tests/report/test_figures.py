@@ -4,6 +4,7 @@ import matplotlib.image
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.patheffects import PathEffectRenderer
 
 from resourcemap.climate.rose import Rose
 from resourcemap.report.figures import maps, roses
@@ -14,13 +15,19 @@ from tests.helpers import AWKWARD_NAMES, flat_grid
 @pytest.fixture
 def drawn(monkeypatch):
     """Each text that reaches the picture: its x, and whether it was set as mathematics."""
-    texts, draw = {}, RendererAgg.draw_text
+    texts = {}
 
-    def recorded(self, gc, x, y, text, prop, angle, ismath=False, mtext=None):
-        texts[text.strip()] = x, ismath
-        return draw(self, gc, x, y, text, prop, angle, ismath, mtext)
+    def record(renderer):
+        draw = renderer.draw_text
 
-    monkeypatch.setattr(RendererAgg, "draw_text", recorded)
+        def recorded(self, gc, x, y, text, prop, angle, ismath=False, mtext=None):
+            texts[text.strip()] = x, ismath
+            return draw(self, gc, x, y, text, prop, angle, ismath, mtext)
+
+        monkeypatch.setattr(renderer, "draw_text", recorded)
+
+    record(RendererAgg)
+    record(PathEffectRenderer)
     return texts
 
 
@@ -41,5 +48,5 @@ def test_a_wind_from_90_is_one_petal_to_the_right_with_its_fastest_class(drawn):
 def test_names_stay_text_in_a_figure(drawn):
     grid = flat_grid(4, 4)
     sites = [Site(name, "points", grid.lon[1, :1], grid.lat[1, :1]) for name in AWKWARD_NAMES[:4]]
-    maps.site_map("", maps.Scene(grid, np.ones((4, 4), bool), sites=sites), grid.lat, "", "", None)
+    maps.site_map("", maps.Scene(grid, np.ones((4, 4), bool), sites=sites), grid.lat, "", "")
     assert [drawn[f"{rank}. {site.name}"][1] for rank, site in enumerate(sites, 1)] == [False] * 4

@@ -1,17 +1,31 @@
 """The pages, in real Chromium."""
 
+import io
 import re
 import shutil
+import unicodedata
 from contextlib import contextmanager
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
+import pypdf
 import pytest
+import shapely
 import xarray as xr
 from playwright.sync_api import sync_playwright
 
 import resourcemap as rm
-from tests.helpers import AWKWARD_NAMES, EXAMPLE, PAPER, TAB, model, small_scenario, succeeds
+from tests.helpers import (
+    AWKWARD_NAMES,
+    EXAMPLE,
+    PAPER,
+    TAB,
+    model,
+    read_summary,
+    small_scenario,
+    succeeds,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
 
@@ -25,9 +39,9 @@ def opened():
         pytest.skip("Chromium is not installed")
 
     @contextmanager
-    def opened(folder, width=1200):
+    def opened(folder, width=1200, height=900):
         """The page, which must make no request and log no error."""
-        page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+        page, faults = browser.new_page(viewport={"width": width, "height": height}), []
         address = (folder / "report.html").as_uri()
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error))
@@ -58,7 +72,7 @@ def test_the_answer_comes_first_in_one_small_file(opened, example, summary):
     with opened(example) as page:
         text = page.inner_text("body")
     best = f"{summary['sites'][0]['name']} is the best"
-    marks = (best, "of the time", "idealised", "Map and ranking", "Wake losses", "Inputs and")
+    marks = (best, "of the time", "idealised", "Map and ranking", "Contents", "Inputs and")
     places = [text.index(mark) for mark in marks]
     assert places == sorted(places)
 
@@ -73,6 +87,7 @@ def test_each_layer_reads_as_python_has_it(opened, example):
             "net_energy",
             "tdi",
         ):
+            page.click("#zoom-reset")
             page.select_option("#layer", name)
             box = page.locator("#map").bounding_box()
             seen = set()
@@ -94,16 +109,72 @@ def test_another_rose_redraws_the_map_and_the_ranking(opened, example):
         rows = [
             row.split("\t") for row in page.locator(".ranking:visible tbody tr").all_inner_texts()
         ]
-        column = (
-            page.locator(".ranking:visible th")
-            .all_inner_texts()
-            .index("Power density at 80 m\nW/m²")
-        )
-    text_table = {row[1]: float(row[column]) for row in rows if row[1] in ("S", "SW", "SE")}
-    assert list(text_table) == ["SW", "S", "SE"]
-    assert text_table == pytest.approx(
-        winter.sites.set_index("name")["power_density"][list(text_table)].to_dict(), 0.005
+        column = page.locator(".ranking:visible th").all_inner_texts().index("Delivered\nGWh/yr")
+    shown = {row[1]: float(row[column]) for row in rows if row[1] in ("S", "SW", "SE")}
+    assert list(shown) == ["SW", "S", "SE"]
+    assert shown == pytest.approx(
+        winter.sites.set_index("name")["delivered_energy"][list(shown)].to_dict(), abs=0.051
     )
+
+
+def overlapping(boxes):
+    shapes = [shapely.box(b["x"], b["y"], b["x"] + b["width"], b["y"] + b["height"]) for b in boxes]
+    return [pair for pair in combinations(shapes, 2) if shapely.intersection(*pair).area]
+
+
+@pytest.mark.parametrize("width", [375, 1366])
+@pytest.mark.parametrize("study", ["example", "regional"])
+def test_every_site_is_labelled_and_no_two_labels_overlap(opened, request, study, width):
+    folder = request.getfixturevalue(study)
+    with opened(folder, width) as page:
+        names = page.locator(".label").all_inner_texts()
+        assert (
+            overlapping(each.bounding_box() for each in page.locator(".label, .zoom").all()) == []
+        )
+    assert {site["name"] for site in read_summary(folder)["sites"]} <= set(names)
+
+
+@pytest.mark.parametrize("study", ["example", "regional"])
+def test_the_first_screen_and_the_first_printed_page_stand_alone(opened, request, study):
+    folder = request.getfixturevalue(study)
+    with opened(folder, 1366, 768) as page:
+        for part in (".answer", "#map", "#legend", ".ranking:visible"):
+            box = page.locator(part).bounding_box()
+            assert box["y"] + box["height"] <= 768, part
+        headline = page.inner_text(".answer p")
+        rows = page.locator(".ranking:visible tbody tr").all_inner_texts()
+        first, *rest = pypdf.PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
+    printed = "".join(unicodedata.normalize("NFKC", first.extract_text()).split())
+    wanted = (headline, "of the time", "idealised", *rows)
+    assert [each for each in wanted if "".join(each.split()) not in printed] == []
+    assert len(rows) == len(read_summary(folder)["sites"])
+    assert max(each.image.width for each in first.images) > 600
+    assert "resourcemap run" in " ".join(" ".join(each.extract_text() for each in rest).split())
+
+
+def test_choosing_a_site_in_the_table_shows_it_on_the_map(opened, regional):
+    site = read_summary(regional)["sites"][3]
+    with opened(regional) as page:
+        assert page.locator(".ranking th").all_inner_texts()[2:9] == [
+            "Capacity\nMW", "Depth\nm", "From shore\nkm", "Delivered\nGWh/yr",
+            "Delivered capacity factor\n%", "Delivered P90\nGWh/yr", "LCOE\nUSD/MWh",
+        ]  # fmt: skip
+        page.locator(".ranking tbody tr", has_text=site["name"]).click()
+        assert page.inner_text(".label.chosen") == site["name"]
+        page.hover("#map")
+        *_, lat, lon = map(float, re.findall(r"\d+\.\d+", page.inner_text("#readout")))
+    assert (-lon, lat) == pytest.approx((site["lon"], site["lat"]), abs=0.05)
+
+
+def test_a_reader_sees_no_key_or_path_and_the_contents_lead_to_each_section(opened, regional):
+    with opened(regional) as page:
+        text = page.inner_text("main")
+        links = page.locator("nav a").all()
+        titles = [page.inner_text(f"{link.get_attribute('href')} h2") for link in links]
+        assert titles == [link.inner_text() for link in links]
+        assert (len(titles), page.locator(".card").count()) == (9, 6)
+        assert page.locator(".card").first.locator("figure").count() == 4
+    assert re.findall(r"\b(?:rose|model|economics|wakes)\.[a-z]+|\[\w+\]|/\w+/\w+/", text) == []
 
 
 def test_by_keyboard_at_phone_width(opened, example):

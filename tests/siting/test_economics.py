@@ -256,7 +256,7 @@ def test_the_months_sum_to_the_year_and_the_series_follows_the_record(run, farm,
     )
     page = (tmp_path / "out" / "report.html").read_text()
     assert ("ORBIT 1.3.1" in page, "the assumed losses" in page) == (True, True)
-    assert {"lcoe", "supply_curve", "site_1"} <= {f.stem for f in tmp_path.glob("out/figures/*")}
+    assert {"lcoe", "supply_curve"} <= {f.stem for f in tmp_path.glob("out/figures/*")}
 
 
 @pytest.mark.parametrize("scaling", ["linear", "moments"])

@@ -65,7 +65,7 @@ def test_turning_gains_on_islands(islands):
 
 def test_a_straight_coast_is_blended_and_told_and_unharmed():
     land = Y.max() - 3000 < Y
-    with pytest.warns(rm.ResourceMapWarning, match="mainland.*falls back to blending"):
+    with pytest.warns(rm.ResourceMapWarning, match="mainland.*come from blending.*left out.*% RMS"):
         turned = error_against_72_runs(off_a_coast, land, True)
     assert np.less_equal(turned, error_against_72_runs(off_a_coast, land, False)).all()
 

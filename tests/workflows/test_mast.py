@@ -156,3 +156,17 @@ def test_a_header_that_says_enough_needs_no_other_file(
     sensor = read_summary(tmp_path)["sensors"][column]
     assert (sensor["height"], sensor["expected"]) == (pytest.approx(height, abs=0.5), expected)
     assert len(pd.read_csv(tmp_path / "flags.csv")) == expected
+
+
+@pytest.mark.parametrize(("hpa", "density"), [(None, 1.2156), (900, 1.0798)])
+def test_power_density_is_in_the_masts_own_air(tmp_path, hpa, density):
+    """At 15 °C on the ground, the standard atmosphere has 1.2156 kg/m³ at 80 m."""
+    time = pd.date_range("2020-06-01", periods=500, freq="10min", name="time")
+    speed, whence, noise = np.random.default_rng(0).uniform([6, 0, -1], [10, 360, 1], (500, 3)).T
+    columns = {"Spd80m": speed, "Dir78m": whence, "T2m": 15 + noise / 5}
+    record = pd.DataFrame(columns | ({"P2m": hpa + noise} if hpa else {}), time)
+    record.to_csv(tmp_path / "mast.csv")
+    succeeds("mast", tmp_path / "mast.csv", "-o", tmp_path / "out")
+    (top,) = read_summary(tmp_path / "out")["heights"]
+    assert top["air_density"] == pytest.approx(density, abs=0.001)
+    assert top["power_density"] == pytest.approx(density * np.mean(speed**3) / 2, rel=0.002)

@@ -40,8 +40,9 @@ def test_block_island_meets_the_expected_values(data, runs):
     assert study.sites["power_density"].tolist() == pytest.approx([1183, 1173, 1131], abs=1.5)
 
 
-def test_the_example_ranks_the_groups_as_the_paper_does(summary):
-    assert [s["name"] for s in summary["sites"] if s["kind"] == "points"] == ["S", "SW", "SE"]
+def test_the_example_ranks_like_against_like_and_the_groups_as_the_paper_does(summary):
+    assert {(s["kind"], s["capacity"]) for s in summary["sites"]} == {("layout", 24)}
+    assert [s["name"] for s in summary["sites"] if len(s["name"]) < 3] == ["S", "SW", "SE"]
     assert [s["rank"] for s in summary["sites"]] == list(range(1, 10))
     assert sum(s["found"] for s in summary["sites"]) == 3
     assert sum(s["chance_best"] for s in summary["sites"]) == pytest.approx(1)
@@ -50,7 +51,7 @@ def test_the_example_ranks_the_groups_as_the_paper_does(summary):
 
 def test_the_example_says_everywhere_that_it_is_idealised(example):
     figures = list(example.glob("figures/*.png"))
-    assert len(figures) == 9
+    assert len(figures) == 8
     named = ("maps.nc", "templates.nc", "summary.json", "report.html", "geotiff/wind_speed_80m.tif")
     for file in (*figures, *(example / name for name in named)):
         assert b"idealised" in file.read_bytes(), file
@@ -62,7 +63,8 @@ def test_the_tables_agree_with_the_maps_and_the_summary(example, summary):
         [p["power_density"] for p in summary["points"]]
     )
     assert sites["from_best_percent"].tolist() == pytest.approx(
-        100 * (sites["power_density_w_m2"] / sites["power_density_w_m2"][0] - 1), abs=1e-5
+        100 * (sites["delivered_energy_gwh_a_year"] / sites["delivered_energy_gwh_a_year"][0] - 1),
+        abs=1e-5,
     )
     features = json.loads((example / "sites.geojson").read_text())["features"]
     with xr.open_dataset(example / "maps.nc") as maps:

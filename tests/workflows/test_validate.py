@@ -4,9 +4,11 @@ import pytest
 from checks import maps
 from tests.helpers import (
     PAPER,
+    REGIONAL,
     model,
     read_summary,
     refused,
+    said,
     series_csv,
     settings,
     small_scenario,
@@ -96,4 +98,10 @@ def test_a_direction_left_out_is_better_turned_than_blended(tmp_path):
     rows = read_summary(tmp_path)["left_out"]
     rms = {row["method"]: row["rms"] for row in rows if row["sector"] == "all"}
     assert (len(rows), rms["turned"] < 0.5 * rms["blended"]) == (18, True)
-    assert f"is turned from its neighbours to {rms['turned']:.2f} %" in told
+    assert f"is turned from its neighbours to {rms['turned']:.1f} %" in told
+
+
+def test_off_a_mainland_the_left_out_error_is_that_of_the_blend_in_use(tmp_path):
+    summary = validated(REGIONAL, tmp_path)
+    (whole,) = (row for row in summary["left_out"] if row["sector"] == "all")
+    assert said(summary["warnings"], "left out", f"to {whole['rms']:.1f} % RMS")

@@ -106,7 +106,7 @@ function drawFarm(pen, view, farm, colour, chosen) {
   const apart = (farm.spacing * pixelsPerCell(view)[0]) / data.cell[0];
   fillRings(pen, view, farm.outline, chosen ? "#ffffffcc" : "#ffffff8c");
   strokeLines(pen, view, farm.outline, colour, chosen ? 3 : 1.5);
-  if (apart > 14 && (chosen || farm.outline.length)) strokeLines(pen, view, farm.cables, "#d9661f", 0.8);
+  if (chosen ? apart > 7 : apart > 14 && farm.outline.length) strokeLines(pen, view, farm.cables, "#d9661f", 0.8);
   if (apart < 5 && farm.outline.length) return;
   const size = farm.kind === "points" ? 4 : Math.min(Math.max(apart / 7, 1.3), 4) + (farm.outline.length ? 0 : chosen ? 2.5 : 0.8);
   for (const at of farm.at) drawMark(pen, toScreen(view, at), size, colour, farm.kind === "points" && "square");

@@ -11,9 +11,9 @@ function boxAround(places) {
 
 function wantedLabels(view) {
   const onScreen = (places) => boxAround(places.map((at) => toScreen(view, at)));
-  const ofFarm = (farm, i) => onScreen(farm.outline.length ? farm.outline.flat() : [farm.at[i % farm.at.length]]);
+  const ofFarm = (farm, i) => onScreen(farm.outline.length ? farm.outline.flat() : farm === view.site ? farm.at : [farm.at[i % farm.at.length]]);
   const sites = data.sites.map((site, i) => [site.name, ofFarm(site, i + 1), site === view.site ? "site chosen" : "site"]);
-  const points = !data.sites.length || view.zoom > 4 ? data.points : [];
+  const points = !data.sites.length || (view.zoom > 4 && !view.site) ? data.points : [];
   return [
     ...sites.sort((a, b) => b[2].length - a[2].length),
     ...data.neighbours.map((farm) => [farm.name, ofFarm(farm, 0), ""]),

@@ -92,8 +92,18 @@ function showSpot() {
   }));
 }
 
+// Where the table is too wide, its last columns are the ones that decide.
+function showDecidingColumns(ranking) {
+  const table = ranking.querySelector(".scroll");
+  table.scrollLeft = table.scrollWidth;
+}
+
 function showAll() {
-  document.querySelectorAll(".ranking").forEach((ranking, i) => { ranking.hidden = i !== byId("rose").selectedIndex; });
+  document.querySelectorAll(".ranking").forEach((ranking, i) => {
+    const wasHidden = ranking.hidden;
+    ranking.hidden = i !== byId("rose").selectedIndex;
+    if (wasHidden) showDecidingColumns(ranking);
+  });
   showMap();
   showLegend();
   showSpot();
@@ -184,3 +194,4 @@ canvas.addEventListener("keydown", (event) => {
 new ResizeObserver(showMap).observe(canvas);
 matchMedia("print").addEventListener("change", () => { pointed = false; showMap(); });
 showAll();
+document.querySelectorAll(".ranking").forEach(showDecidingColumns);

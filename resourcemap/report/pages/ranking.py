@@ -130,9 +130,10 @@ def hanging_on(ranking: Ranking, image: Images) -> list[Block]:
 
 def how_sure(ranking: Ranking) -> list[Block]:
     blocks: list[Block] = [
-        "P50 is exceeded half the time, and P90 nine times in ten. The chance of being best is the"
-        " share of random draws in which a site comes first. Sites are called level where the one"
-        " behind comes out ahead in a third of the draws or more."
+        "P50 is exceeded half the time, and P90 nine times in ten. Both come from random draws of"
+        " what is uncertain, so P50 differs a little from the figure as calculated. The chance of"
+        " being best is the share of the draws in which a site comes first. Sites are called"
+        " level where the one behind comes out ahead in a third of the draws or more."
     ]
     farms = [
         {"name": row["name"], "P50": row["exceedance"][0]["p50"]}
@@ -190,7 +191,8 @@ def cost_inputs(assessor: Assessor) -> list[Block]:
     if not (economics := assessor.economics):
         return []
     inputs = pd.DataFrame(economics.assumptions())
-    inputs["input"] = [sentence(name.replace("_", " ")) for name in inputs["input"]]
+    split = (name.partition(" ") for name in inputs["input"])
+    inputs["input"] = [sentence(f"{part_name(first)} {rest}") for first, _, rest in split]
     converted = (
         f" Defaults are converted at {economics.exchange_rate:g} {economics.currency} to the USD."
     )

@@ -111,9 +111,8 @@ def _viewer(study: Study, scene: Scene, maps: xr.Dataset) -> Viewer:
     ]
     data["opening"] = "lcoe" if ranking and ranking.measure.of_cost else "power_density"
     cell, marks = max(scene.grid.spacing) / 1000, ["triangles are measuring stations"]
-    marks += ["dashed lines bound the allowed and the excluded areas"] * bool(
-        scene.limits or scene.excluded
-    )
+    if bounded := ["allowed"] * bool(scene.limits) + ["excluded"] * bool(scene.excluded):
+        marks.append(f"dashed lines bound the {' and the '.join(bounded)} areas")
     key = (
         "Delivered energy is after wakes and every other loss. P90 is what nine years in ten"
         " exceed. "

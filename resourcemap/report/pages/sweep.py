@@ -22,6 +22,8 @@ def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution],
         f" {wins} of the {count} cases."
         for names, wins in firsts.most_common(5)
     ] or [f"{count} cases were mapped."]
+    if len(firsts) > 1:
+        answer.insert(0, "Which comes first depends on the case.")
     if any(site["found"] for case in sweep.cases for site in case.result.get("sites", ())):
         answer.append("A found site is the same place in every case that has it.")
     currency = (sweep.source.settings["economics"] or {}).get("currency", "")
@@ -46,6 +48,6 @@ def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution],
                 )
             ],
         ),
-        Section("The scenario that was varied", [Folded("Show it", [Code(sweep.source.toml)])]),
+        Section("The scenario that was varied", [Folded("As TOML", [Code(sweep.source.toml)])]),
     ]
     return page(f"{sweep.source.name}: sweep", answer, warnings, sections)

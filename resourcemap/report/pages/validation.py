@@ -65,15 +65,15 @@ def validation_answer(result: Validation) -> list[str]:
         used = "turned" if result.templates.turning and "turned" in errors else "blended"
         sentences.append(
             f"A direction that is left out is {used} from its neighbours to"
-            f" {errors.pop(used):.2f} % RMS in speed."
+            f" {errors.pop(used):.1f} % RMS in speed."
         )
         sentences += [
-            f"Were it {method}, that would be {rms:.2f} %." for method, rms in errors.items()
+            f"Were it {method}, that would be {rms:.1f} %." for method, rms in errors.items()
         ]
     if scaling := tables.get("scaling"):
         sentences.append(
             "From one event to another, a sector's pattern moves by"
-            f" {np.mean([row['rms'] for row in scaling]):.2f} % RMS."
+            f" {np.mean([row['rms'] for row in scaling]):.1f} % RMS."
         )
     return sentences
 
@@ -110,6 +110,6 @@ def validation_page(result: Validation, figures: dict[str, bytes]) -> str:
         sections.append(Section(title, parts + [Image(png, title) for png in own]))
     for key, title in (("directions", "The direction filter"), ("profiles", "Shear profiles")):
         sections.append(Section(title, [Image(figures[key], title)] if key in figures else []))
-    sections.append(Section("The scenario", [Folded("Show it", [Code(result.source.toml)])]))
+    sections.append(Section("The scenario", [Folded("As TOML", [Code(result.source.toml)])]))
     title = f"{result.source.name}: validation"
     return page(title, validation_answer(result), result.warnings, sections)

@@ -10,7 +10,11 @@ _KEY = re.compile(
     rf"\b({_SECTIONS})\.(?!(?:csv|tab|nc|txt|yaml|wtg|toml|tif|json|xlsx)\b)([a-z_]+)\b"
 )
 _FOR_A_TERMINAL = re.compile(rf"{_KEY.pattern}|(?<!\w)--[a-z]|\[\[?[a-z]+\]|\b[a-z_]+ = |`")
-_FOLDERS = re.compile(r"(?<![\w)°])(?:[A-Z]:\\|/)(?:[^/\\:,\n]*[^/\\:,\s][/\\])+")
+# A folder's name may hold spaces, so the slash of a later unit must not be taken to end one.
+_UNDER_A_SLASH = r"(?:s|h|yr|kW|MWh|k?m[²³23]?)\b(?![/\\]|\.\w)"
+_FOLDERS = re.compile(
+    rf"(?<![\w)°])(?:[A-Z]:\\|/)(?:[^/\\:,\n]*[^/\\:,\s](?:\\|/(?!{_UNDER_A_SLASH})))+"
+)
 
 
 def sentence(remark: str) -> str:
