@@ -29,7 +29,7 @@ def command(
     """Run a scenario over many roses and settings."""
     from resourcemap.io.results.columns import text_table
     from resourcemap.io.results.staging import require_folder, writing_into
-    from resourcemap.report.cases import overview
+    from resourcemap.report.cases import currency_in, overview
     from resourcemap.report.sweep_files import write_sweep
     from resourcemap.scenario.loader import parse_value, split_values
     from resourcemap.workflows.cluster import dask_scheduler
@@ -43,7 +43,7 @@ def command(
             loaded, roses or [], values, split, maps, relayout, parse=parse_value
         )
         write_sweep(result, output)
-    print(text_table(overview(result)))
+    print(text_table(overview(result), currency=currency_in(result)))
     print(f"\nThe tables and maps are in {output}. Start with {output / 'report.html'}")
     if failed := [case for case in result.cases if case.error]:
         causes = "".join(f"\n  {case.name}: {case.error}" for case in failed)

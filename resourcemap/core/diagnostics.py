@@ -26,6 +26,8 @@ CODES = {
     "too-close": "Farms overlap, or turbines stand too close",
     "left-out": "Part of the work was left out",
     "other-measure": "The ranking is not by the measure asked for",
+    "few-losses": "Some losses may be missing",
+    "flat-costs": "Depth and distance do not count",
     "assumed-place": "A place or height is assumed",
     "assumed-shear": "The shear is assumed",
     "assumed-format": "A file could be read in two ways",

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from resourcemap.core.diagnostics import note, warn
+from resourcemap.core.diagnostics import note, warn, warn_if
 from resourcemap.core.ranges import check_range
 from resourcemap.farm.energy import Energy
 
@@ -46,3 +46,16 @@ def check_losses(losses: Mapping[str, float], key: str) -> None:
                 f"{key}{name} is read as a loss of {loss:g} per cent. If it is the fraction of the"
                 f" time that is available, give {100 * (1 - loss):.3g}.",
             )
+
+
+def check_whole(losses: Mapping[str, float]) -> None:
+    """Given losses replace all the assumed ones, which is easy to miss when only one is set."""
+    own, usual = (100 - delivered(100, each) for each in (losses, ASSUMED_LOSSES))
+    if 0 < len(losses) < len(ASSUMED_LOSSES) and 0 < own < usual - 1:
+        warn_if(
+            len(losses) == 1,
+            "few-losses",
+            f"besides wakes, only {own:.2g} % is lost, to {' and '.join(losses)}. A farm usually"
+            f" loses about {usual:.0f} % to availability, cables and performance together.",
+            "[losses] replaces all three defaults: list each loss that applies.",
+        )

@@ -24,6 +24,10 @@ def case_table(sweep: Sweep) -> pd.DataFrame:
     )
 
 
+def currency_in(sweep: Sweep) -> str:
+    return str((sweep.source.settings["economics"] or {}).get("currency", ""))
+
+
 def leaders(case: SweepCase) -> list[str]:
     """The best site, or with no sites the windiest point, and any that are level with it."""
     if sites := case.result.get("sites"):

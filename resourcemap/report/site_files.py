@@ -60,7 +60,7 @@ def write_layouts(ranking: Ranking | None, folder: Folder) -> None:
         site, cables = each.site, each.cables
         if not (cables and each.turbine and (site.plan or site.angle is not None)):
             continue
-        stem = f"layouts/{rank}-" + re.sub(r"[^a-z0-9]+", "-", site.name.lower())[:60].strip("-")
+        stem = f"layouts/{rank}-" + re.sub(r"[\W_]+", "-", site.name.lower())[:50].strip("-")
         plane, number = Plane.around(site.lon, site.lat), np.arange(1, len(site.lon) + 1)
         table = pd.DataFrame({"turbine": number, "lon": site.lon, "lat": site.lat})
         folder.write(f"{stem}.csv", csv_text(table))

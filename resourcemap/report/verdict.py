@@ -155,10 +155,13 @@ def verdict(ranking: Ranking) -> list[str]:
             ]
         else:
             either = percent(sum(row["chance_best"] for row in level))
-            rest = f" One of them comes first {either} % of the time, so choose on other grounds."
+            rest = (
+                f" One or another of the {len(level)} is first {either} % of the time, so choose"
+                " among them by what is not counted here, such as the seabed and permits."
+            )
             sentences = [
                 f"{opening} at the top, with a {title} of about {amount}.",
-                f"On paper {name} is the best of {count} sites. But these {len(level)} lie within"
+                f"On paper {name} is the best of {count} sites. But the top {len(level)} lie within"
                 f" {gap:.1f} %, too close to tell apart: allowing for what is uncertain, {name}"
                 f" comes first only {percent(best['chance_best'])} % of the time."
                 + rest
@@ -185,7 +188,7 @@ def verdict(ranking: Ranking) -> list[str]:
                 f" {percent(rival['chance_best'])} % of the time."
             )
     if best["found"]:
-        sentences.insert(1, f"{name} is a place that the search found for the layout.")
+        sentences.append(f"{name} is a place that the search found for the layout.")
     if best["breaches"]:
         allowed = next((row["name"] for row in ranking.rows if not row["breaches"]), None)
         rest = (
@@ -209,7 +212,9 @@ def verdict(ranking: Ranking) -> list[str]:
         )
     if ranking.measure.of_cost:
         sentences.append(
-            f"Eight times in ten its LCOE would lie between {best['lcoe_low']:.0f} and"
+            f"It would cost about {_millions(best)} {ranking.unit.split('/')[0]} to build. "
+            * bool(best["capacity"] and best["capex"])
+            + f"Eight times in ten its LCOE would lie between {best['lcoe_low']:.0f} and"
             f" {best['lcoe_high']:.0f} {ranking.unit}."
             + " Most of that doubt is shared by all the sites."
             * (count > 1)
@@ -219,7 +224,12 @@ def verdict(ranking: Ranking) -> list[str]:
     )
 
 
+def _millions(site: dict[str, Any]) -> str:
+    millions = (site["capex"] or 0) * (site["capacity"] or 0) / 1000
+    return f"{millions / 1000:,.1f} billion" if millions >= 1000 else f"{millions:.0f} million"
+
+
 def rounded(value: float) -> str:
-    if value >= 2000:
+    if value >= 1000:
         return f"{round(value, -1):,.0f}"
     return f"{value:,.0f}" if value >= 200 else f"{value:.1f}" if value >= 20 else f"{value:.2f}"

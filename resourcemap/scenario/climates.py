@@ -84,8 +84,9 @@ def own_climate(scenario: Scenario) -> Climate:
         if not has_model(scenario):
             raise InputError("has neither [model] nor rose.files. Add one of them, or both.")
         model, (heights, hubs) = model_of(scenario), _heights(scenario)
-        land = constraints_of(scenario.constraints, model).land
-        rose = hindcast_rose(model, keys, land, (*hubs, *heights, DEFAULT_HEIGHT)[0])
+        limits = constraints_of(scenario.constraints, model)
+        shore = limits.land or limits.coast
+        rose = hindcast_rose(model, keys, shore, (*hubs, *heights, DEFAULT_HEIGHT)[0])
         if scenario.model.runs and not scenario.model.model_fields_set & {"scaling", "turning"}:
             scenario = changed(scenario, {"model.scaling": "moments"})
     else:

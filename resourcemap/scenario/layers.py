@@ -185,6 +185,20 @@ def costs_of(section: CostsSection, constraints: Constraints) -> Costs | None:
     )
 
 
+def _check_ashore(landfalls: Sequence[tuple[float, float]], constraints: Constraints) -> None:
+    assert constraints.depth
+    for lon, lat in landfalls:
+        place = np.array([[lon], [lat]])
+        coast, depth = constraints.coast, constraints.depth.sample(*place).item()
+        if depth > 10 and not (coast and coast.near(*coast.plane.to_xy(*place), 5000).item()):
+            warn(
+                "implausible",
+                f"the landfall at longitude {lon:g}, latitude {lat:g} lies at sea, in {depth:.0f} m"
+                " of water. No cable is costed from there to the shore.",
+                "Unless it is an offshore hub, move economics.landfall.",
+            )
+
+
 def _places(key: str, places: Sequence[tuple[float, float]], grid: Grid) -> Shapes:
     x, y = grid.plane.to_xy(*np.transpose(places))
     if not (distance := np.hypot(x, y).max()) < 1e6:
@@ -210,13 +224,16 @@ def economics_of(section: EconomicsSection | None, constraints: Constraints) -> 
                 " places it."
             )
         ends.append(end)
+    _check_ashore(section.landfall or (), constraints)
     given = section.model_dump(exclude={"landfall", "port"}, exclude_none=True)
     economics = Economics(grid.plane, constraints.depth, ends[0], ends[1], **given)
     if economics.default_parts:
         caveat(
             "default-costs",
             f"CapEx rests on defaults from {CAPEX_SOURCE}, for the US. They serve to compare sites,"
-            " and not to bid.",
+            " and not to bid: European costs, for one, are far lower."
+            + f" One USD is taken as {economics.exchange_rate:g} {economics.currency}."
+            * (economics.exchange_rate != 1),
             "economics.capex and economics.factors replace them.",
         )
     return economics

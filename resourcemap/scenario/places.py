@@ -11,7 +11,6 @@ from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import (
     InputError,
     error_context,
-    note,
     some,
     suggestion,
     warn,
@@ -182,11 +181,12 @@ def _each(section: SiteSection, grid: Grid) -> list[Site]:
             f"{path}: none of its areas lies wholly on the grid, which covers {grid.extent}. Check"
             " its CRS, or give runs that cover them."
         )
-    if off:
-        note(f"{path}: {len(off)} areas are off the grid, and are left out: {some(off)}.")
-    if partly:
-        warn(
-            "left-out",
-            f"{path}: these areas lie partly off the grid, and are left out: {some(partly, 20)}.",
-        )
+    for where, left_out in (("partly off", partly), ("off", off)):
+        if left_out:
+            warn(
+                "left-out",
+                f"{path}: these areas lie {where} the grid, and are left out of the ranking:"
+                f" {some(left_out, 20)}.",
+                f"The grid covers {grid.extent}. Give runs that cover them, or choose with where.",
+            )
     return sites

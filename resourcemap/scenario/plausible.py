@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from resourcemap.core.diagnostics import warn
 from resourcemap.core.ranges import check_range
 from resourcemap.farm.losses import check_losses
 from resourcemap.scenario.schema import OffshorePoint, Scenario
@@ -17,6 +18,20 @@ _SPREADS = (
     "cost",
     "site_cost",
 )
+
+
+_FOR_A_DOLLAR = {"USD": (0.9, 1.5), "EUR": (0.6, 1.05), "GBP": (0.45, 1.0)}
+"""What a USD has been worth since 2003. In USD, the rate may also stand for inflation."""
+
+
+def _check_rate(currency: str, rate: float | None) -> None:
+    low, high = _FOR_A_DOLLAR.get(currency.upper(), (0, np.inf))
+    if rate and not low <= rate <= high:
+        warn(
+            "implausible",
+            f"one USD is taken as {rate:g} {currency}, where {low:g} to {high:g} is usual.",
+            f"economics.exchange_rate is how many {currency} make one USD, not the reverse.",
+        )
 
 
 def check_values(scenario: Scenario) -> None:
@@ -42,6 +57,7 @@ def check_values(scenario: Scenario) -> None:
     ]
     if economics:
         values.append(("depth", "economics.floating_from", economics.floating_from))
+        _check_rate(economics.currency, economics.exchange_rate)
     if economics and (
         rate := economics.exchange_rate or economics.currency in ("USD", "$", "EUR", "GBP")
     ):

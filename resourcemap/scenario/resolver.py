@@ -11,7 +11,7 @@ import tomli_w
 from resourcemap.core.diagnostics import InputError, error_context, listening, note
 from resourcemap.core.reuse import reused, reusing
 from resourcemap.farm.energy import WakeSettings
-from resourcemap.farm.losses import assumed_losses
+from resourcemap.farm.losses import assumed_losses, check_whole
 from resourcemap.io.paths import expand
 from resourcemap.io.results.provenance import Provenance
 from resourcemap.io.results.tables import jsonable
@@ -82,11 +82,12 @@ def _losses(scenario: Scenario) -> dict[str, float]:
     """An empty table of losses means none."""
     has_farms = scenario.search or any(site.layout or site.is_planned for site in scenario.sites)
     has_turbine = scenario.turbine or any(site.turbine for site in scenario.sites)
-    if "losses" in scenario.model_fields_set or not (
-        has_turbine and (has_farms or scenario.economics)
-    ):
+    if not (has_turbine and (has_farms or scenario.economics)):
         return scenario.losses
-    return assumed_losses("[losses]")
+    if "losses" not in scenario.model_fields_set:
+        return assumed_losses("[losses]")
+    check_whole(scenario.losses)
+    return scenario.losses
 
 
 @reused

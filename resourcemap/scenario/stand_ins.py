@@ -54,8 +54,9 @@ def hindcast_rose(
     remark_on_months(series, whole_year=not (keys.season or keys.months))
     warn(
         "no-rose",
-        f"there is no rose, so the model's own wind at {lon:.4g}, {lat:.4g} and {height:g} m"
-        " serves. Nothing measured sets the level of the map, and a model may be 6 % or more out"
+        f"there is no rose, so the model's own wind serves, at longitude {lon:.4g}, latitude"
+        f" {lat:.4g} and {height:g} m."
+        " Nothing measured sets the level of the map, and a model may be 6 % or more out"
         " in speed.",
         "Add [rose], with a buoy's or a mast's record.",
     )

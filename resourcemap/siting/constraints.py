@@ -184,6 +184,6 @@ def as_depth(raster: Raster, grid: Grid, water: Array | None, positive: str | No
         warn(
             "layer",
             f"{raster.name}: has no depth for {100 * np.isnan(at_sea).mean():.0f} % of the sea"
-            " cells, which therefore fail a depth range.",
+            " cells. Those have no cost, and fail any range of depths.",
         )
     return replace(raster, values=-raster.values) if positive == "up" else raster

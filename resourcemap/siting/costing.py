@@ -86,6 +86,12 @@ def check_ranges(sites: Sequence[Assessment]) -> None:
             outside.setdefault(words, []).append(each.site.name)
     for words, names in outside.items():
         warn("cost-range", f"at {some(names, 8)}, the default costs are extrapolated to {words}.")
+    if sum(each.cost is not None and "whole" in each.cost.parts for each in sites) > 1:
+        warn(
+            "flat-costs",
+            "every site has the same CapEx for each kW, so depth and distance add nothing to it.",
+            "To keep them, scale the defaults with economics.factors in place of economics.capex.",
+        )
     if len({each.energy is None for each in sites if each.lcoe}) > 1:
         warn(
             "other-measure",

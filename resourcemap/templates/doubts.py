@@ -225,7 +225,8 @@ def check_turning(templates: Templates) -> None:
             found = errors_of(np.array(errors)[:, water])
             size = (
                 f" A run that is left out is blended from the others to {found.rms:.1f} % RMS in"
-                f" speed at sea, and {found.worst:.0f} % at worst. Between the runs, and over a"
+                f" speed at sea, and {found.worst:.0f} % at the worst place. Between the runs,"
+                " and over a"
                 " year, the error is smaller."
             )
         warn(caution.code, caution.finding + size, caution.advice)

@@ -77,7 +77,8 @@ def find_islands(grid: Grid, land: Array | None) -> Islands | None:
     if solid[[0, -1]].any() or solid[:, [0, -1]].any():
         warn(
             "no-turning",
-            f"the lees of a mainland cannot be turned as an island's can, {_BLENDING}",
+            "the shelter of a mainland cannot be turned with the wind as an island's can,"
+            f" {_BLENDING}",
             "Runs from more directions would lessen the error.",
         )
         return None

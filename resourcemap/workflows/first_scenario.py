@@ -159,8 +159,10 @@ def _write(draft: Draft, kinds: dict[str, list[Path]]) -> None:
             "",
             "# Ranks the sites by cost of energy. The defaults serve to compare, not to bid.",
             "[economics]",
-            "# landfall = [-73.6, 40.58]    # longitude, latitude; by default the nearest shore",
-            "# port = [-74.0, 40.66]        # likewise",
+            "# landfall = [longitude, latitude]    # by default the nearest shore",
+            "# port = [longitude, latitude]        # likewise",
+            '# currency = "EUR"',
+            "# exchange_rate = 0.92                # how many of it make one USD",
         )
 
 

@@ -95,10 +95,19 @@ class _Job:
         """A turbine is worth its energy, less that which would pay for it at the farm's LCOE."""
         economics, mw = self.assessor.economics, self.count * self.turbine.rated_power / 1000
         assert economics is not None
-        lon, lat = self.plane.to_lonlat(*lattice_over(problem.area, _NODES))
+        x, y = lattice_over(problem.area, _NODES)
+        lon, lat = self.plane.to_lonlat(x, y)
         yearly = economics.yearly_at(lon, lat, mw)
         if np.isnan(yearly).all():
             return problem
+        inside = shapely.intersects_xy(problem.area, x, y)
+        if inside.any() and (unknown := np.isnan(yearly[inside]).mean()) > 0.05:
+            warn(
+                "no-cost",
+                f"{100 * unknown:.0f} % of the area {self.site.name} has no depth, so its turbines"
+                " crowd into the rest. That raises its wake loss, and may change its rank.",
+                "Give constraints.depth a raster that covers it.",
+            )
         worth = 0.9 * self.turbine.gross_energy(problem.wind.mean()).item() / np.nanmean(yearly)
         more = np.diff(
             [np.nanmean(economics.yearly_at(lon, lat, mw, cable)) for cable in (0, 1)]

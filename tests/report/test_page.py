@@ -172,7 +172,7 @@ def test_a_reader_sees_no_key_or_path_and_the_contents_lead_to_each_section(open
         links = page.locator("nav a").all()
         titles = [page.inner_text(f"{link.get_attribute('href')} h2") for link in links]
         assert titles == [link.inner_text() for link in links]
-        assert (len(titles), page.locator(".card").count()) == (9, 6)
+        assert (len(titles), page.locator(".card").count()) == (10, 6)
         assert page.locator(".card").first.locator("figure").count() == 4
     assert re.findall(r"\b(?:rose|model|economics|wakes)\.[a-z]+|\[\w+\]|/\w+/\w+/", text) == []
 

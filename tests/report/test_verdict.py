@@ -88,3 +88,15 @@ def test_warnings_stand_once_and_the_worst_first():
         ["It is in a lee."],
         ["Costs are usual."],
     ]
+
+
+def test_the_assumptions_and_the_whole_investment_are_stated(regional):
+    best = read_summary(regional)["sites"][0]
+    page = (regional / "report.html").read_text()
+    wanted = (
+        f"about {best['capex'] * 1.005e-3:.1f} billion USD to build",
+        "Buoy 44025, at 5 m: about 1 year of record",
+        "as if no other of them were built",
+        "a default of 6.76 % of the investment",
+    )
+    assert [words for words in wanted if words not in page] == []

@@ -312,3 +312,27 @@ def test_a_table_is_no_surer_than_its_record_and_a_corrected_record_than_a_measu
     assert said(
         [part["basis"] for part in corrected["uncertainty"]], "the 3 years that it is worth"
     )
+
+
+@pytest.mark.parametrize(
+    ("economics", "keys", "code", "words"),
+    [
+        ({}, {"losses": {"availability": 4}}, "few-losses", "only 4 % is lost, to availability"),
+        ({"capex": 3000}, {}, "flat-costs", "depth and distance add nothing"),
+        ({"currency": "EUR", "exchange_rate": 1.087}, {}, "implausible", "not the reverse"),
+        ({"landfall": [-71.52, 41.02]}, {}, "implausible", "at sea, in 40 m of water"),
+    ],
+)
+def test_a_slip_that_moves_the_cost_is_warned_of(run, farm, economics, keys, code, words):
+    sites = [farm("A", 0), farm("B", 900)]
+    assert code not in [each.code for each in run(sites=sites).warnings]
+    warnings = run(economics, sites=sites, **keys).warnings
+    assert said([each for each in warnings if each.code == code], words)
+
+
+def test_an_area_that_lacks_half_its_depths_is_warned_of(run, vector):
+    area = vector("a.geojson", shapely.box(-71.55, 41.02, -71.51, 41.06))
+    holed = np.where(DEPTHS == 30, np.nan, DEPTHS)
+    study = run({}, holed, sites=[{"name": "A", "area": area, "count": 6, "effort": 0.1}])
+    (warning,) = (each for each in study.warnings if "of the area A has no depth" in each)
+    assert float(warning.split()[0]) == pytest.approx(50, abs=4)

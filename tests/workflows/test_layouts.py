@@ -170,5 +170,6 @@ def test_each_of_the_leases_on_the_grid_is_filled_and_ranked(data):
     counts = study.sites.set_index("name")["turbine_count"]
     assert (counts["OCS-A 0512"], counts["OCS-A 0517"], "OCS-A 0483" in counts) == (12, 12, False)
     assert said(study.warnings, "partly off the grid", "OCS-A 0499")
+    assert said(study.warnings, "lie off the grid, and are left out of the ranking")
     with pytest.raises(rm.InputError, match="Did you mean LEASE_NUMB"):
         rm.run(keys | {"sites": [leases | {"each": "LEASE_NUM"}]})

@@ -89,7 +89,7 @@ function drawText(pen, text, x, y, colour = INK) {
   pen.fillText(text, x, y);
 }
 
-const SHAPES = { square: [[-1, -1], [1, -1], [1, 1], [-1, 1]], triangle: [[0, -1.3], [1.2, 0.9], [-1.2, 0.9]] };
+const SHAPES = { square: [[-1, -1], [1, -1], [1, 1], [-1, 1]], diamond: [[0, -1], [1, 0], [0, 1], [-1, 0]], triangle: [[0, -1.3], [1.2, 0.9], [-1.2, 0.9]] };
 
 function drawMark(pen, [x, y], size, colour, shape) {
   pen.beginPath();
@@ -117,6 +117,7 @@ function drawPlaces(pen, view) {
   for (const farm of data.neighbours) drawFarm(pen, view, farm, INK, false);
   for (const site of data.sites) if (site !== view.site) drawFarm(pen, view, site, view.site ? "#7a4a58" : SITE, false);
   if (view.site) drawFarm(pen, view, view.site, SITE, true);
+  for (const place of data.ashore) drawMark(pen, toScreen(view, place.at), 5, "#fff", "diamond");
   for (const station of data.stations) drawMark(pen, toScreen(view, station.at), 4, "#fff", "triangle");
 }
 

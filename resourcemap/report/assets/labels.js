@@ -17,7 +17,7 @@ function wantedLabels(view) {
   return [
     ...sites.sort((a, b) => b[2].length - a[2].length),
     ...data.neighbours.map((farm) => [farm.name, ofFarm(farm, 0), ""]),
-    ...[...data.stations, ...points].map((point) => [point.name, onScreen([point.at]), ""]),
+    ...[...data.stations, ...data.ashore, ...points].map((point) => [point.name, onScreen([point.at]), ""]),
   ].filter(([, box]) => overlap(box, [0, 0, view.width, view.height])).slice(0, MOST_LABELS);
 }
 

@@ -154,7 +154,8 @@ def site_map(figure: Figure, scene: Scene, values: Array, title: str, label: str
     for farm in scene.neighbours:
         x, y = scene.grid.plane.to_xy(farm.lon, farm.lat)
         labels.append((_short(farm.name), x.mean(), y.mean(), np.ptp(y) / 2))
-    panel.labels([*labels[:_MOST_LABELS], *_marks(panel, scene, scene.stations, "^")])
+    marks = [*_marks(panel, scene, scene.stations, "^"), *_marks(panel, scene, scene.ashore, "D")]
+    panel.labels([*labels[:_MOST_LABELS], *marks])
 
 
 def _close_in(scene: Scene) -> list[float]:

@@ -1,6 +1,8 @@
 """The figures of a run."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -42,7 +44,17 @@ def scene_of(study: Study) -> Scene:
         {named: (rose.lon or 0, rose.lat or 0)} | stations,
         [each.site for each in study.findings.ranking.sites] if study.findings.ranking else [],
         study.findings.assessor.neighbours,
+        _ashore(study.source.settings["economics"] or {}),
     )
+
+
+def _ashore(economics: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    given = {key: economics.get(key.lower()) or () for key in ("Landfall", "Port")}
+    return {
+        key + f" {number}" * (len(places) > 1): (lon, lat)
+        for key, places in given.items()
+        for number, (lon, lat) in enumerate(places, 1)
+    }
 
 
 def figures_of(study: Study, scene: Scene, maps: xr.Dataset) -> dict[str, bytes]:

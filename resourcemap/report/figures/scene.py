@@ -40,6 +40,8 @@ class Scene:
     sites: Sequence[Site] = ()
     """In order of rank."""
     neighbours: Sequence[PlacedFarm] = ()
+    ashore: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The landfalls and ports that were given."""
 
     @cached_property
     def whole(self) -> tuple[float, float, float, float]:

@@ -12,6 +12,7 @@ from resourcemap.core.diagnostics import some
 from resourcemap.farm.energy import NEIGHBOUR_KEYS
 from resourcemap.io.results.columns import TextTable, text_table
 from resourcemap.report.figures.scene import Scene
+from resourcemap.report.pages.assumptions import assumptions
 from resourcemap.report.pages.page import (
     Block,
     Bullets,
@@ -34,7 +35,7 @@ from resourcemap.report.pages.ranking import (
 from resourcemap.report.pages.sites import site_cards
 from resourcemap.report.pages.stations import against_stations, stations_verdict
 from resourcemap.report.pages.viewer import viewer_data
-from resourcemap.report.pages.wording import for_a_reader
+from resourcemap.report.pages.wording import for_a_reader, sentence
 from resourcemap.report.results import Findings, Study
 from resourcemap.report.verdict import currency_of, point_table, ranking_table, site_table, verdict
 from resourcemap.siting.assessment import Assessor
@@ -42,7 +43,7 @@ from resourcemap.siting.ranking import Ranking
 from resourcemap.templates.maps import distinct
 
 _MOST_INPUTS, _MOST_ROWS = 40, 12
-_UNCHECKED = "The map has not been checked against any station but the one that it is made from."
+_UNCHECKED = "The map has not been checked against independent measurements."
 
 
 def run_page(
@@ -64,11 +65,15 @@ def run_page(
         else []
     )
     sections = [
+        Section("What was assumed", assumptions(assessor, ranking, summary["losses_assumed"])),
         Section("Why the best site wins, and what would change that", why),
         Section("How sure it is", how_sure(ranking) if ranking else []),
         Section("Cost of energy", cost_of_energy(assessor, ranking, image)),
         Section("Site by site", _sites(assessor, ranking, summary, image) if ranking else []),
-        Section("How much to build", _layouts(image) if "layouts" in figures else []),
+        Section(
+            "How much to build",
+            _layouts(ranking, image) if ranking and "layouts" in figures else [],
+        ),
         Section(
             "Wake losses",
             [
@@ -110,7 +115,8 @@ def _viewer(study: Study, scene: Scene, maps: xr.Dataset) -> Viewer:
         [number[s.site] for s in each.ranking.sites[:_MOST_ROWS]] for each in roses if each.ranking
     ]
     data["opening"] = "lcoe" if ranking and ranking.measure.of_cost else "power_density"
-    cell, marks = max(scene.grid.spacing) / 1000, ["triangles are measuring stations"]
+    cell, marks = max(scene.grid.spacing) / 1000, ["triangles mark the rose and any stations"]
+    marks += ["diamonds are landfalls and ports"] * bool(scene.ashore)
     if bounded := ["allowed"] * bool(scene.limits) + ["excluded"] * bool(scene.excluded):
         marks.append(f"dashed lines bound the {' and the '.join(bounded)} areas")
     key = (
@@ -118,7 +124,7 @@ def _viewer(study: Study, scene: Scene, maps: xr.Dataset) -> Viewer:
         " exceed. "
         * any(each.energy for each in sites)
         + f"These are the best {_MOST_ROWS} of {len(sites):,} sites. " * (len(sites) > _MOST_ROWS)
-        + f"The map is smoothed from cells of {cell:.2g} km; {', and '.join(marks)}."
+        + f"The map is smoothed from cells of {cell:.2g} km; {'; '.join(marks)}."
     )
     return Viewer(
         data, [_under_rose(each) for each in roses] if ranking or study.findings.points else [], key
@@ -151,7 +157,8 @@ def _wind(study: Study, summary: dict[str, Any], image: Images) -> list[Block]:
         else "a shear exponent"
     )
     return [
-        f"{rose.name} sets the level of the wind. It is taken to hold at longitude {rose.lon:g},"
+        f"{sentence(rose.name) if rose.modelled else rose.name} sets the level of the wind. It is"
+        f" taken to hold at longitude {rose.lon:g},"
         f" latitude {rose.lat:g} and {rose.height:g} m, and is raised by {how}. The model gives the"
         " pattern: one template for each wind direction, weighted by how often that wind blows.",
         Gallery(
@@ -231,13 +238,21 @@ def _wakes(assessor: Assessor, ranking: Ranking | None) -> list[Block]:
     ]
 
 
-def _layouts(image: Images) -> list[Block]:
-    return [
+def _layouts(ranking: Ranking, image: Images) -> list[Block]:
+    words = (
         "As an area fills, each further turbine adds less, for it loses more to wakes and takes"
-        " more from the rest. It stops paying where the LCOE is least. The dots are the"
-        " capacities that are ranked here.",
-        *image("capacity_curves", "Energy and wake loss against installed capacity"),
-    ]
+        " more from the rest. The dots are the capacities that are ranked here."
+    )
+    site = next(each.site for each in ranking.sites if each.site.plan)
+    if costed := [row for row in site.curve if np.isfinite(row.get("lcoe", np.nan))]:
+        least = min(costed, key=lambda row: row["lcoe"])
+        words += (
+            f" Of the sizes tried at {site.name}, {least['capacity']:,.0f} MW"
+            f"{', the largest,' * (least is costed[-1])} gives the cheapest energy, at about"
+            f" {least['lcoe']:.0f} for each MWh. The default costs rise in steps, with each export"
+            " cable and platform, and under 400 MW they are extrapolated."
+        )
+    return [words, *image("capacity_curves", "Energy and wake loss against installed capacity")]
 
 
 def _neighbours(assessor: Assessor, ranking: Ranking | None) -> list[Block]:

@@ -45,7 +45,11 @@ def stations_verdict(rows: Sequence[Mapping[str, Any]]) -> str:
             f"The map disagrees with measurements: tested at {where}, it is up to {worst:.1f} %"
             " out in mean speed."
         )
-    return f"The map agrees with measurements at {where}, to {worst:.1f} % in mean speed."
+    heights = " and ".join(f"{each:g}" for each in sorted({row["height"] for row in rows}))
+    return (
+        f"The map agrees with measurements at {where}, to {worst:.1f} % in mean speed at"
+        f" {heights} m."
+    )
 
 
 def against_stations(stations: Sequence[Comparison]) -> list[Block]:

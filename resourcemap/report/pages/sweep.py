@@ -4,7 +4,7 @@ from collections import Counter
 
 from resourcemap.core.diagnostics import Caution
 from resourcemap.io.results.columns import text_table
-from resourcemap.report.cases import leaders, overview
+from resourcemap.report.cases import currency_in, leaders, overview
 from resourcemap.report.pages.page import Code, Folded, Gallery, Image, Section, page
 from resourcemap.report.results import Sweep
 from resourcemap.templates.maps import MAPPED
@@ -26,7 +26,7 @@ def sweep_page(sweep: Sweep, figures: dict[str, bytes], warnings: list[Caution],
         answer.insert(0, "Which comes first depends on the case.")
     if any(site["found"] for case in sweep.cases for site in case.result.get("sites", ())):
         answer.append("A found site is the same place in every case that has it.")
-    currency = (sweep.source.settings["economics"] or {}).get("currency", "")
+    currency = currency_in(sweep)
     more = [f"cases.csv has all {len(table)} cases."] if len(table) > _MOST_ROWS_SHOWN else []
     sections = [
         Section(

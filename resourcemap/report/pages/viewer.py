@@ -166,6 +166,7 @@ def viewer_data(
         "excluded": rings(scene.excluded),
         "points": marks(scene.points),
         "stations": marks(scene.stations),
+        "ashore": marks(scene.ashore),
         "sites": list(map(site, sites)),
         "neighbours": [
             farm(each.name, "layout", each.lon, each.lat, _footprint(each, grid))

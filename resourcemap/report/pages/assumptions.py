@@ -1,0 +1,77 @@
+"""What a run's answer rests on, in one short list."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from resourcemap.core.diagnostics import some
+from resourcemap.report.pages.page import Block, Bullets
+from resourcemap.siting.assessment import Assessor
+from resourcemap.siting.economics import Economics
+from resourcemap.siting.ranking import Ranking
+from resourcemap.siting.uncertainty import years_covered
+from resourcemap.templates.resource import WindResource
+
+
+def assumptions(assessor: Assessor, ranking: Ranking | None, losses_assumed: bool) -> list[Block]:
+    lines = [_wind(assessor.resource)]
+    if ranking and any(each.energy for each in ranking.sites):
+        lines += _farms(assessor, ranking, losses_assumed)
+    if assessor.economics:
+        lines += _costs(assessor.economics)
+    return [Bullets(lines)]
+
+
+def _wind(resource: WindResource) -> str:
+    rose = resource.rose.as_given
+    series, years = rose.series, years_covered(rose.series)
+    span = "a table with no dates"
+    if series and series.time is not None and years:
+        first, last = series.time[[0, -1]].astype("datetime64[s]").astype("datetime64[M]")
+        span = f"about {years:.2g} year{'s' * (years >= 1.05)} of record"
+        span += f", from {first} to {last}" * (not series.tallied)
+        span += ". So short a record may not be typical" * (years < 3)
+    source = "modelled, not measured" if rose.modelled else f"that of {rose.name}"
+    pattern = (
+        "A weather model says how it differs from place to place."
+        if np.ptp(resource.templates.speed[:, 0], axis=(1, 2)).any()
+        else "It is taken to hold everywhere."
+    )
+    return (
+        f"The wind is {source}, at {rose.height:g} m: {span}. Its share by direction and speed is"
+        f" called the rose. {pattern}"
+    )
+
+
+def _farms(assessor: Assessor, ranking: Ranking, losses_assumed: bool) -> Iterator[str]:
+    turbines = dict.fromkeys(each.turbine for each in ranking.sites if each.energy)
+    yield f"The turbine is {some([f'{t.name}, at {t.hub_height:g} m' for t in turbines if t], 4)}."
+    others = [farm.name for farm in assessor.neighbours]
+    yield (
+        "Wakes are the slower wind behind each turbine."
+        + f" Those of {some(others, 4)} count." * bool(others)
+        + (
+            " The sites are taken as all built, and wake each other."
+            if assessor.build_out
+            else " Each site is taken as if no other of them were built."
+        )
+        * (len(ranking.sites) > 1)
+    )
+    listed = ", ".join(f"{name} {loss:g} %" for name, loss in assessor.losses.items())
+    yield f"Other losses are {'defaults' if losses_assumed else 'as given'}: {listed or 'none'}."
+
+
+def _costs(economics: Economics) -> Iterator[str]:
+    default = "a default of " * (economics.fixed_charge_rate is None)
+    yield (
+        f"LCOE is a year's cost over a year's delivered energy. That cost is the running cost"
+        f" (OpEx) and {default}{100 * economics.rate:g} % of the investment (CapEx), a rate that"
+        " stands for the interest and the plant's life."
+    )
+    if economics.default_parts:
+        rate = f", converted at {economics.exchange_rate:g} {economics.currency} to the USD"
+        yield (
+            f"CapEx is from US defaults{rate * (economics.exchange_rate != 1)}. It follows the"
+            " depth, the plant's size, and straight lines to the nearest landfall and port. It"
+            " takes no account of a site's seabed, permits or room on the onshore grid."
+        )
