@@ -11,6 +11,7 @@ from resourcemap.core.diagnostics import InputError
 from resourcemap.io.tables import cells
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
+_SPREADSHEET_ERROR = re.compile(r"^#(?:([¡¿]?[A-ZÀ-Ý/0]{3,12}[!?]|N/?[ABDV])|#{3,})(?=[,;\t].*\d)")
 
 
 def logical_lines(text: str) -> list[str]:
@@ -32,8 +33,12 @@ def logical_lines(text: str) -> list[str]:
     return lines
 
 
-def with_numbered_names(lines: list[str]) -> list[str]:
-    """A row that starts `#2,` is a name and no remark, unless the other rows start with numbers."""
+def without_false_remarks(lines: list[str]) -> list[str]:
+    """A row that starts with a spreadsheet's error, or with a name like `#2`, is no remark."""
+    lines = [
+        _SPREADSHEET_ERROR.sub(lambda found: found[1] or "****", line) if line[:1] == "#" else line
+        for line in lines
+    ]
     head = "\n".join(lines[:3000])
     if not re.search(r"(?m)^#\d", head) or re.search(r'(?m)^ *"?[-+]?\d[^\n]*[,;\t ]', head):
         return lines

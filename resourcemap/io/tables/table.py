@@ -27,7 +27,7 @@ from resourcemap.io.tables.structure import (
     header_row,
     logical_lines,
     split,
-    with_numbered_names,
+    without_false_remarks,
 )
 from resourcemap.io.tables.text import read_text
 from resourcemap.io.tables.units import Unit
@@ -240,7 +240,7 @@ def frame_table(frame: pd.DataFrame) -> Table:
 
 
 def parse_table(path: Path, text: str) -> Table:
-    lines = with_numbered_names(logical_lines(text))
+    lines = without_false_remarks(logical_lines(text))
     head = lines[:_SNIFFED_LINES]
     delimiter, rows, first = find_layout(path, head)
     header = header_row(rows, first)

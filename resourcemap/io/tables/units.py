@@ -57,8 +57,8 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         r"gons?|gradians?": Unit(0.9),
     },
     "power": {
-        r"kwe?|kwel|kilowatts?": Unit(),
-        r"mwe?|megawatts?": Unit(1000),
+        r"k ?we?|kwel|kilo ?watts?": Unit(),
+        r"m ?we?|mega ?watts?": Unit(1000),
         r"w|watts?": Unit(0.001),
     },
     "force": {r"kn": Unit(), r"mn": Unit(1000), r"n": Unit(0.001)},

@@ -56,3 +56,15 @@ def test_a_wtg_with_entities_is_refused(write):
     text = '<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><WindTurbineGenerator a="&b;"/>'
     with pytest.raises(rm.InputError, match="entities"):
         rm.read_turbine(write("t.wtg", text))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#WERT!", "#¡REF!", "########"])
+@pytest.mark.parametrize(("speed", "line"), [("3,", 2), ("12,", 4)])
+def test_a_row_that_starts_with_a_spreadsheets_error_is_no_remark(write, cell, speed, line):
+    with pytest.raises(rm.InputError, match=f"line {line}: .* is not a number"):
+        rm.read_turbine(write("t.csv", CURVE.replace(f"\n{speed}", f"\n{cell},")), **SIZE)
+
+
+def test_a_prefix_apart_from_its_unit_still_counts(write):
+    curve = write("t.csv", CURVE.replace("power", "Power (k W)"))
+    assert rm.read_turbine(curve, **SIZE).power(8) == 1000
