@@ -1,26 +1,30 @@
-"""The two examples as whole commands, beside the first release. It needs the clone's history."""
+"""The two examples as whole commands, beside the first release.
+
+That needs the clone's history, and `pip install cartopy cmocean`.
+"""
 
 import io
 import subprocess
+import sys
 import tarfile
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import ROOT, Result, process, ratio
+from benchmarks.measuring import ROOT, Result, ratio
 
 FIRST_RELEASE = "d5f46ad"
 
 
 def _run(source: Path, name: str, out: Path) -> float:
-    arguments = ["run", str(source / "scenarios" / f"{name}.toml"), "-o", str(out)]
-    code = (
-        f"import sys; sys.path.insert(0, {str(source)!r}); import resourcemap.cli as cli\n"
-        f"assert cli.__file__.startswith({str(source)!r}); cli.main({arguments})"
-    )
-    return process(code)[0]
+    """Seconds. `python -m` takes the package from the working folder."""
+    arguments = ["-m", "resourcemap", "run", f"scenarios/{name}.toml", "-o", str(out)]
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], cwd=source, capture_output=True, check=True)
+    return time.perf_counter() - start
 
 
 def results(data: Path) -> Iterator[Result]:
