@@ -8,7 +8,7 @@ from .farm.turbine import Turbine as Turbine
 from .io.models.formats import open_model as open_model
 from .io.results.netcdf import write_templates as write_templates
 from .io.results.stored import open_templates as open_templates
-from .io.stations.formats import read_rose as read_rose
+from .io.stations.roses import read_rose as read_rose
 from .io.turbines.curves import read_turbine as read_turbine
 from .report.results import Study as Study
 from .scenario.loader import load_scenario as load_scenario

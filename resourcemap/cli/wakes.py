@@ -84,7 +84,7 @@ def command(
     from resourcemap.io.paths import expand, one_file
     from resourcemap.io.results.staging import writing_into
     from resourcemap.io.results.tables import json_text
-    from resourcemap.io.stations.formats import read_rose
+    from resourcemap.io.stations.roses import read_rose
     from resourcemap.io.turbines.curves import is_reference, read_turbine
     from resourcemap.io.turbines.layouts import read_layout
     from resourcemap.report.farm_files import farm_text, write_farm

@@ -17,8 +17,8 @@ from resourcemap.farm.turbine import Turbine
 from resourcemap.io.models.formats import open_model
 from resourcemap.io.paths import one_file
 from resourcemap.io.results.stored import open_templates
-from resourcemap.io.stations.formats import Binning, Source, load_rose
 from resourcemap.io.stations.rose_tables import read_exponents
+from resourcemap.io.stations.roses import Binning, Source, load_rose
 from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.turbines.curves import read_turbine
 from resourcemap.scenario.layers import constraints_of

@@ -15,7 +15,7 @@ from resourcemap.farm.losses import assumed_losses, check_whole
 from resourcemap.io.paths import expand
 from resourcemap.io.results.provenance import Provenance
 from resourcemap.io.results.tables import jsonable
-from resourcemap.io.stations.formats import Source
+from resourcemap.io.stations.roses import Source
 from resourcemap.scenario.climates import given_climate, other_climate, own_climate, turbine_of
 from resourcemap.scenario.idle_keys import warn_of_idle_keys
 from resourcemap.scenario.layers import constraints_of, costs_of, economics_of

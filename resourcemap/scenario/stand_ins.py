@@ -16,7 +16,7 @@ from resourcemap.core.grid import WGS84, Grid, Plane, transform
 from resourcemap.core.reuse import reused
 from resourcemap.io.gis.vectors import read_geometries
 from resourcemap.io.paths import one_file
-from resourcemap.io.stations.formats import FINE_SECTORS
+from resourcemap.io.stations.roses import FINE_SECTORS
 from resourcemap.io.turbines.layouts import read_layout
 from resourcemap.scenario.schema import Layer, OffshorePoint, RoseKeys, Scenario
 from resourcemap.siting.layers import Shapes

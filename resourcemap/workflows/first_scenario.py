@@ -18,7 +18,7 @@ from resourcemap.io.models.formats import open_model
 from resourcemap.io.netcdf import ModelOptions
 from resourcemap.io.paths import expand
 from resourcemap.io.results.staging import atomically
-from resourcemap.io.stations.formats import read_rose
+from resourcemap.io.stations.roses import read_rose
 from resourcemap.io.turbines.layouts import read_layout
 from resourcemap.scenario.loader import load_scenario
 from resourcemap.scenario.resolver import resolve

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from resourcemap.core.diagnostics import progress
-from resourcemap.io.stations.formats import Source
+from resourcemap.io.stations.roses import Source
 from resourcemap.report.results import Findings, Study
 from resourcemap.scenario.loader import ScenarioLike, as_scenario
 from resourcemap.scenario.project import Project

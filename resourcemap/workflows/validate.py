@@ -23,7 +23,7 @@ from resourcemap.core.diagnostics import (
 from resourcemap.core.grid import bilinear, covering
 from resourcemap.farm.turbine import GWH_PER_KW, generic
 from resourcemap.io.paths import listed
-from resourcemap.io.stations.formats import FINE_SECTORS
+from resourcemap.io.stations.roses import FINE_SECTORS
 from resourcemap.report.results import Validation
 from resourcemap.scenario.evidence import Evidence, resolve_with_evidence
 from resourcemap.scenario.loader import ScenarioLike, as_scenario
