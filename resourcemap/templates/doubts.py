@@ -196,7 +196,7 @@ def _level(resource: WindResource) -> None:
     t, rose = resource.templates, resource.rose
     fed, series = t.steps > 0, rose.series
     part_year = series and series.time is not None and not series.days_by_month.all()
-    there, cubes = (bilinear(each[fed], *resource.place)[..., 0] for each in (t.speed, t.cube))
+    there, cubes = (bilinear(each, *resource.place)[fed, :, 0] for each in (t.speed, t.cube))
     varies = np.median(ratio(cubes, there**3)) > 1.2
     if np.median(t.steps) <= STEADY_STEPS / (4 if varies else 1) or part_year:
         return
