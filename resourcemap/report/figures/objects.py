@@ -19,6 +19,7 @@ from resourcemap.report.figures.run import scene_of
 from resourcemap.report.figures.scene import Scene, band_colours, round_levels
 from resourcemap.report.figures.style import BLUE, ORANGE, STYLE
 from resourcemap.report.results import Study
+from resourcemap.siting.layers import Shapes
 from resourcemap.templates.templates import Templates
 
 
@@ -83,7 +84,10 @@ def _templates(templates: Templates, axes: Any) -> Any:
     level = templates.level(height)
     pattern = (templates.speed[fed, level] / templates.typical[fed, level, None, None]).mean(axis=0)
     label = f"Speed over the open water's at {height:g} m, mean of the directions"
-    return _map(axes, Scene(templates.grid, templates.water), pattern, "wind_speed", label)
+    land = (
+        [] if templates.water.all() else Shapes.of_land(templates.grid, ~templates.water).outlines()
+    )
+    return _map(axes, Scene(templates.grid, templates.water, land), pattern, "wind_speed", label)
 
 
 @_draw.register
@@ -108,4 +112,5 @@ def _map(axes: Any, scene: Scene, values: Array, quantity: str, label: str) -> A
     axes.figure.colorbar(scale, ax=axes, label=label)
     axes.set(xlim=scene.whole[::2], ylim=scene.whole[1::2], aspect="equal")
     axes.set(xlabel="East (m)", ylabel="North (m)")
+    axes.locator_params(axis="x", nbins=4)
     return axes
