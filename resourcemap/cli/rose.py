@@ -57,7 +57,7 @@ def command(
     """Make a wind rose from records or a table."""
     from resourcemap.climate.binning import as_recorded
     from resourcemap.climate.shear import rose_at_height
-    from resourcemap.climate.stability import by_stability
+    from resourcemap.climate.stability import by_stability, check_shear
     from resourcemap.climate.weibull import fit
     from resourcemap.io.paths import expand
     from resourcemap.io.results.staging import writing_into
@@ -101,7 +101,9 @@ def command(
         own = as_recorded(rose)
         if to_height is not None and alpha is not None:
             exponents = options.numbers(alpha, "--alpha")
+            given = rose
             rose, own = (rose_at_height(each, to_height, exponents) for each in (rose, own))
+            check_shear(given, rose.mean_speed, to_height, "given", "--shear stability takes it.")
         if output:
             write_rose(rose, fit(rose), output, list(expand(files)))
     summary = rose_summary(own, fit(own), rose)

@@ -26,6 +26,11 @@ _SHORT_GAPS = {AIR: 6 * 3600, SEA: 10 * 86400, HUMIDITY: 6 * 3600}
 _LIKE_RECORDS = 30
 _MUCH = 0.2
 _ROWS_AT_ONCE = 50_000
+_STUCK_ROWS = 200
+_USUAL_EXCESS = -12.0, 5.0
+"""°C by which the air is warmer than the sea, as the mean of a record."""
+OTHER_SHEAR = 0.03
+"""The share of speed by which two ways of raising may differ unremarked."""
 
 
 def has_temperatures(rose: Rose) -> bool:
@@ -63,6 +68,7 @@ def by_stability(rose: Rose, height: float | None = None) -> Rose:
             " Its air temperature is taken to be from that height too.",
         )
     assert given.series is not None
+    _check_temperatures(given.series)
     given = replace(given, series=(series := _filled(given.series)), shear="stability")
     speeds = _surface_layer(series, measured)
     heights = np.unique([*_LADDER, measured, height])
@@ -77,6 +83,49 @@ def by_stability(rose: Rose, height: float | None = None) -> Rose:
     # A sector with no wind takes the profile of them all.
     profile = Profile(heights, moments + 1e-9 * moments.sum(axis=-1, keepdims=True))
     return replace(_with_speeds(given, speeds(height), height), profile=profile)
+
+
+def _check_temperatures(series: Series) -> None:
+    """A sea that reads a few degrees too cold can add half to the wind at a hub."""
+    assert series.weather is not None
+    both = series.weather[[AIR, SEA]]
+    both, mend = both[:, np.isfinite(both).all(axis=0)], "Blank those values if they are wrong."
+    for own, other, name in zip(both, both[::-1], ("air", "sea"), strict=True):
+        ends = np.flatnonzero(np.r_[True, np.diff(own) != 0, True])
+        start, stop = ends[np.diff(ends).argmax() :][:2]
+        stuck = stop - start > max(_STUCK_ROWS, 0.05 * len(own)) and np.ptp(other[start:stop]) > 2
+        if stuck and not series.tallied:
+            warn_if(
+                len(ends) > 2
+                or own[0] == 0,  # one other figure throughout was put there on purpose
+                "sensors",
+                f"{series.name}: its {name} temperature stays at {own[start]:g} °C for"
+                f" {stop - start:,} rows. If that sensor was dead, the raised wind is wrong.",
+                mend,
+            )
+    if not _USUAL_EXCESS[0] < (excess := np.mean(both[0] - both[1])) < _USUAL_EXCESS[1]:
+        warn(
+            "implausible",
+            f"{series.name}: its air is on average {abs(excess):.1f} °C"
+            f" {'warmer' if excess > 0 else 'colder'} than its sea, which is rare for long. The"
+            " raised wind rests on that.",
+            mend,
+        )
+
+
+def check_shear(given: Rose, raised_mean: float, height: float, whose: str, mend: str) -> None:
+    """Warn where a power law raises a buoy otherwise than its own temperatures would."""
+    measured = given.height or np.inf
+    if measured > HIGHEST_BUOY or not 1 <= height <= HIGHEST_HUB or not has_temperatures(given):
+        return
+    if abs(raised_mean / (own := _mean_by_stability(given, height)) - 1) > OTHER_SHEAR:
+        warn(
+            "other-shear",
+            f"the {whose} shear raises {given.name} to {raised_mean:.2f} m/s at {height:g} m, but"
+            f" its own air and sea temperatures give {own:.2f}. Against lidars, the second way has"
+            " been the closer.",
+            mend,
+        )
 
 
 def by_surface_layer(rose: Rose, height: float) -> Rose:
@@ -107,7 +156,7 @@ def by_surface_layer(rose: Rose, height: float) -> Rose:
     return _with_speeds(rose, _surface_layer(filled, rose.height)(height), height)
 
 
-def mean_by_stability(rose: Rose, height: float) -> float:
+def _mean_by_stability(rose: Rose, height: float) -> float:
     assert rose.series is not None and rose.height is not None
     with listening(quiet=True):
         series = _filled(rose.series)

@@ -49,6 +49,8 @@ RANGES = {
     "distance": Range("m", (25, 1e6), (0, 2e7), _KM, True),
     "capacity": Range("MW", (1, 20_000), (0.001, 1e6), "Give it in MW, and not in kW or GW."),
     "CapEx": Range("USD/kW", (500, 25_000), (0, 1e6), "Give it for each kW."),
+    "part of CapEx": Range("USD/kW", (10, 8000), (0, 1e6), "Give it for each kW.", True),
+    "factor on a cost": Range("", (0.1, 5), (0, 1000), "It multiplies: 0.7 means 70 %.", True),
     "OpEx": Range("USD/kW a year", (10, 600), (0, 1e5), "Give it for each kW a year.", True),
     "gap to the nearest turbine": Range(
         "km", (0, 20), (0, 500),

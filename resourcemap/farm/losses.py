@@ -1,5 +1,6 @@
 """Losses other than wakes: from net energy to delivered."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,6 +41,13 @@ def chain(energy: Energy, losses: Mapping[str, float]) -> list[dict[str, Any]]:
 def check_losses(losses: Mapping[str, float], key: str) -> None:
     for name, loss in losses.items():
         check_range("loss", loss, f"{key}{name}")
+        if loss and re.search(r"(?<![a-z])wakes?(?![a-z])", name.lower()):
+            warn(
+                "implausible",
+                f"the loss {name!r}, of {loss:g} %, is taken on top of the wakes that are worked"
+                " out"
+                " here, so they may count twice.",
+            )
         if "avail" in name.lower() and 0.8 <= loss < 1:
             warn(
                 "implausible",

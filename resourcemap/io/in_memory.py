@@ -21,7 +21,7 @@ class _Attributed:
 
 
 class _Variable(_Attributed):
-    def __init__(self, name: str, data: xr.Variable) -> None:
+    def __init__(self, name: str, data: xr.Variable, scalars: list[str]) -> None:
         data = data.to_base_variable()
         if data.dtype.kind == "M" or (data.dtype.kind == "O" and "calendar" in data.encoding):
             data = xr.conventions.encode_cf_variable(data, name=name)
@@ -29,7 +29,11 @@ class _Variable(_Attributed):
             data = data.astype(str)
         self.name, self.data, self.dimensions = name, data, data.dims
         self.shape, self.ndim, self.size, self.dtype = data.shape, data.ndim, data.size, data.dtype
-        self.attrs = {"grid_mapping": data.encoding.get("grid_mapping", "")} | data.attrs
+        # xarray takes these two out of the attributes.
+        self.attrs = {
+            "grid_mapping": data.encoding.get("grid_mapping", ""),
+            "coordinates": data.encoding.get("coordinates") or " ".join(scalars),
+        } | data.attrs
 
     def __getitem__(self, index: Any) -> Array:
         return np.array(self.data[index].compute(scheduler="synchronous"))
@@ -56,8 +60,10 @@ class InMemory(_Attributed):
         dataset = xr.decode_cf(dataset, decode_times=False, decode_timedelta=False)
         self.attrs = dataset.attrs
         self.dimensions = {name: range(size) for name, size in dataset.sizes.items()}
+        scalars = [str(name) for name, data in dataset.coords.items() if not data.ndim]
         self.variables = {
-            str(name): _Variable(str(name), data) for name, data in dataset.variables.items()
+            str(name): _Variable(str(name), data, scalars)
+            for name, data in dataset.variables.items()
         }
 
     def __getitem__(self, name: str) -> _Variable:

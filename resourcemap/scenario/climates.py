@@ -9,7 +9,7 @@ import numpy as np
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series
 from resourcemap.climate.shear import Alpha
-from resourcemap.core.diagnostics import InputError, error_context, listening, note, warn
+from resourcemap.core.diagnostics import InputError, caveat, error_context, listening, note, warn
 from resourcemap.core.grid import Grid
 from resourcemap.core.reuse import reused
 from resourcemap.farm.annual import ASSUMED_ALPHA
@@ -80,6 +80,13 @@ def turbine_of(section: TurbineSection | None) -> Turbine | None:
 
 def own_climate(scenario: Scenario) -> Climate:
     keys = scenario.rose
+    if (keys.season or len(keys.months or range(12)) < 12) and scenario.turbine:
+        caveat(
+            "part-year",
+            "the rose is of part of the year. Each figure for a year, such as energy and cost,"
+            " is as"
+            " if that wind blew all year.",
+        )
     if keys.files is None:
         if not has_model(scenario):
             raise InputError("has neither [model] nor rose.files. Add one of them, or both.")

@@ -20,8 +20,8 @@ _SPREADS = (
 )
 
 
-_FOR_A_DOLLAR = {"USD": (0.9, 1.5), "EUR": (0.6, 1.05), "GBP": (0.45, 1.0)}
-"""What a USD has been worth since 2003. In USD, the rate may also stand for inflation."""
+_FOR_A_DOLLAR = {"EUR": (0.6, 1.05), "GBP": (0.45, 1.0)}
+"""What a USD has been worth since 2003."""
 
 
 def _check_rate(currency: str, rate: float | None) -> None:
@@ -57,12 +57,17 @@ def check_values(scenario: Scenario) -> None:
     ]
     if economics:
         values.append(("depth", "economics.floating_from", economics.floating_from))
+        values += [
+            ("factor on a cost", f"economics.factors.{k}", v) for k, v in economics.factors.items()
+        ]
         _check_rate(economics.currency, economics.exchange_rate)
     if economics and (
         rate := economics.exchange_rate or economics.currency in ("USD", "$", "EUR", "GBP")
     ):
         whole = economics.capex if isinstance(economics.capex, float) else None
         values.append(("CapEx", "economics.capex", whole and whole / rate))
+        parts = {} if isinstance(economics.capex, float) else economics.capex
+        values += [("part of CapEx", f"economics.capex.{k}", v / rate) for k, v in parts.items()]
         values.append(("OpEx", "economics.opex", economics.opex and economics.opex / rate))
     for quantity, what, given in values:
         for value in () if given is None or isinstance(given, str) else np.ravel(np.array(given)):

@@ -55,9 +55,8 @@ def hindcast_rose(
     warn(
         "no-rose",
         f"there is no rose, so the model's own wind serves, at longitude {lon:.4g}, latitude"
-        f" {lat:.4g} and {height:g} m."
-        " Nothing measured sets the level of the map, and a model may be 6 % or more out"
-        " in speed.",
+        f" {lat:.4g} and {height:g} m. Nothing measured sets the level of the map, and a model may"
+        " be 6 % or more out in speed.",
         "Add [rose], with a buoy's or a mast's record.",
     )
     rose = bin_series(series, keys.sectors or FINE_SECTORS, keys.bin_width or 0.5, keys.calm)

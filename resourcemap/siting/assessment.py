@@ -50,7 +50,7 @@ class Assessment:
     delivered: float | None = None
     """GWh a year."""
     monthly: Array | None = None
-    """The same by month, where the rose is a record."""
+    """The same by month, where the rose is a record with all twelve."""
     suffered: Array | None = None
     """And then, the kW that neighbours take by (degree, reference speed)."""
     cost: PlantCost | None = None
@@ -214,7 +214,7 @@ class Assessor:
         )
         if turbine and energy:
             gwh, monthly = delivered(energy.farm_net, self.losses), None
-            if self.record:
+            if self.record and self.record.series.days_by_month.all():
                 monthly = gwh * self.record.monthly_shares(self.power_table(site, suffered))
             found = replace(
                 found,

@@ -4,10 +4,8 @@ import numpy as np
 
 from resourcemap.climate.rose import ratio
 from resourcemap.climate.stability import (
-    HIGHEST_BUOY,
-    HIGHEST_HUB,
+    check_shear,
     has_temperatures,
-    mean_by_stability,
 )
 from resourcemap.core import compass
 from resourcemap.core.diagnostics import InputError, listening, note, some, warn, warn_if
@@ -28,8 +26,8 @@ WIDE_GAP, WIDEST_GAP = 65.0, 91.0
 """Degrees between runs that turning fills with a warning, and that are too wide to trust."""
 BESIDE_LAND = 2000.0
 """Metres."""
-OTHER_SHEAR, OTHER_MEAN = 0.03, 0.10
-"""Shares of speed: between the two ways of raising; between a station and a hindcast."""
+OTHER_MEAN = 0.10
+"""The share of speed by which a station and a hindcast may differ unremarked."""
 STEADY_STEPS = 100
 """More steps than this in a sector are weather that wanders, not a steady run."""
 _REBUILD = "Build them again from the runs, with this rose."
@@ -177,18 +175,12 @@ def _land(resource: WindResource, from_land: float | None) -> None:
 
 def _shear(resource: WindResource) -> None:
     given, height = resource.rose.as_given, resource.templates.map_heights[0]
-    buoy = resource.measured_height <= HIGHEST_BUOY and height <= HIGHEST_HUB
-    if resource.rose.profile or not buoy or not has_temperatures(given):
-        return
-    used, own = resource.at_reference(height).wind_speed[0], mean_by_stability(given, height)
-    if abs(used / own - 1) > OTHER_SHEAR:
-        warn(
-            "other-shear",
-            f"the {'model' if resource.by_model else 'given'} shear raises {given.name} to"
-            f" {used:.2f} m/s at {height:g} m, but its own air and sea temperatures give {own:.2f}."
-            " Against lidars, the second way has been the closer.",
-            'rose.shear = "stability" takes it.',
+    if not resource.rose.profile and has_temperatures(given):
+        used, whose = (
+            resource.at_reference(height).wind_speed[0],
+            "model" if resource.by_model else "given",
         )
+        check_shear(given, used, height, whose, 'rose.shear = "stability" takes it.')
 
 
 def _level(resource: WindResource) -> None:
@@ -225,8 +217,7 @@ def check_turning(templates: Templates) -> None:
             found = errors_of(np.array(errors)[:, water])
             size = (
                 f" A run that is left out is blended from the others to {found.rms:.1f} % RMS in"
-                f" speed at sea, and {found.worst:.0f} % at the worst place. Between the runs,"
-                " and over a"
-                " year, the error is smaller."
+                f" speed at sea, and {found.worst:.0f} % at the worst place. Between the runs, and"
+                " over a year, the error is smaller."
             )
         warn(caution.code, caution.finding + size, caution.advice)

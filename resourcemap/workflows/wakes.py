@@ -8,6 +8,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from resourcemap.climate.rose import Rose, ratio
+from resourcemap.climate.shear import rose_at_height
+from resourcemap.climate.stability import check_shear, has_temperatures
 from resourcemap.core import compass
 from resourcemap.core.diagnostics import InputError, error_context, note, warn, warn_unused
 from resourcemap.farm.annual import farm_energy, shear_for
@@ -57,6 +59,10 @@ def study_farm(
     shear = shear_for(rose, [farm, *others], alpha)
     if alpha and not shear.any():
         warn_unused("--alpha", "the rose is taken to be at the hub already")
+    if not rose.profile and has_temperatures(rose):
+        raised = rose_at_height(rose, turbine.hub_height, shear).mean_speed
+        mend = "`rose --shear stability --to-height` writes a rose that is raised so."
+        check_shear(rose, raised, turbine.hub_height, "power law's", mend)
     energy = farm_energy(farm, others, rose, wakes, shear)
     if others:
         taken = {}

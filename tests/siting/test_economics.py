@@ -318,6 +318,9 @@ def test_a_table_is_no_surer_than_its_record_and_a_corrected_record_than_a_measu
     ("economics", "keys", "code", "words"),
     [
         ({}, {"losses": {"availability": 4}}, "few-losses", "only 4 % is lost, to availability"),
+        ({}, {"losses": {"wake": 10}}, "implausible", "may count twice"),
+        ({"capex": {"turbine": 1.5}}, {}, "implausible", "capex.turbine is 1.5 USD/kW"),
+        ({"factors": {"foundation": 70}}, {}, "implausible", "0.7 means 70 %"),
         ({"capex": 3000}, {}, "flat-costs", "depth and distance add nothing"),
         ({"currency": "EUR", "exchange_rate": 1.087}, {}, "implausible", "not the reverse"),
         ({"landfall": [-71.52, 41.02]}, {}, "implausible", "at sea, in 40 m of water"),
@@ -336,3 +339,10 @@ def test_an_area_that_lacks_half_its_depths_is_warned_of(run, vector):
     study = run({}, holed, sites=[{"name": "A", "area": area, "count": 6, "effort": 0.1}])
     (warning,) = (each for each in study.warnings if "of the area A has no depth" in each)
     assert float(warning.split()[0]) == pytest.approx(50, abs=4)
+
+
+def test_a_season_is_not_passed_off_as_a_year(run, write):
+    record = write("w.csv", series_csv([(6.7, 0)] * 365, "2021-01-01", "D"))
+    study = run(rose__files=record, rose__season="winter")
+    assert said(study.warnings, "as if that wind blew all year")
+    assert study.summary["sites"][0]["monthly_energy"] is None

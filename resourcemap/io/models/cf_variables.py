@@ -138,17 +138,32 @@ def _field(
         (k for text in said for k, p in kinds.items() if re.match(p, text, re.I)), "unsaid"
     )
     # GRIB's own flag comes first: its converters call every u eastward.
-    along = {"1": "grid", "0": "earth"}.get(attribute(variable, "GRIB_uvRelativeToGrid"), along)
+    flag = attribute(variable, "GRIB_uvRelativeToGrid") or attribute(variable, "uvRelativeToGrid")
+    along = {"1": "grid", "0": "earth"}.get(flag, along)
     return Field(
         path, variable.name, role, layout, times, time_dimension, levels, level_dimension,
         unit_of(path, variable, role, choices).scale,
-        "to" if blows_to(variable) else along, above_sea,
+        "to" if role == "direction" and blows_to(variable) else along, above_sea,
     )  # fmt: skip
 
 
 def blows_to(variable: Variable) -> bool:
-    said = attribute(variable, "standard_name") or attribute(variable, "long_name") or variable.name
-    return bool(re.match(r"wind.to\b|wind_to_", said, re.I))
+    if found := re.fullmatch("wind_(to|from)_direction", attribute(variable, "standard_name")):
+        return found[1] == "to"
+    keys = ("long_name", "comment", "description", "convention")
+    said = " ".join([variable.name, *(attribute(variable, key) for key in keys)])
+    goes = re.search(r"(?i)wind.to(\b|_)|towards?\b|oceanographic|blow\w* to\b", said)
+    if goes and re.search(r"(?i)meteorological|(com|blow)\w* from|from which", said):
+        warn(
+            "assumed-format",
+            f"the description of {variable.name} speaks of both where the wind comes from and where"
+            " it goes. It is read as the first.",
+            "Give it the standard_name wind_from_direction or wind_to_direction.",
+        )
+        return False
+    if goes:
+        note(f"{variable.name} is where the wind goes, and is turned round.")
+    return bool(goes)
 
 
 def unit_of(path: Path, variable: Variable, role: str, choices: ModelOptions) -> Unit:
@@ -263,7 +278,12 @@ def _single_height(
 ) -> float:
     if choices.level:
         return choices.level
+    if own := re.fullmatch(r"(\d+\.?\d*) ?m?", attribute(variable, "sensor_height")):
+        return float(own[1])
     in_name = re.search(r"\d+", variable.name)
+    described = re.search(
+        r"(\d+)[ _-]?m(et(er|re)s?)?\b(?![ /]s)", attribute(variable, "long_name")
+    )
     for name in attribute(variable, "coordinates").split():
         level = dataset.variables.get(name)
         vertical = level is not None and not re.search(
@@ -280,16 +300,33 @@ def _single_height(
                 and (found := re.search(r"\d+", other.name))
             }
             if height > 0 and not (in_name and len(sharing) > 1):
-                return height
+                return _settled(variable, height, float(described[1]) if described else None)
     if in_name:
         if float(in_name[0]) > 300 or re.search(
             r"hpa|pressure", attribute(variable, "long_name"), re.I
         ):
             _height_factor(path, variable, "pressure", None)
         return float(in_name[0])
-    if found := re.search(r"(\d+)[ _-]?m(et(er|re)s?)?\b", attribute(variable, "long_name")):
-        return float(found[1])
+    if described:
+        return float(described[1])
     raise InputError(
         f"{path}: does not say at what height {variable.name} is. Give it as model.level or"
         " --level."
     )
+
+
+def _settled(variable: Variable, coordinate: float, described: float | None) -> float:
+    """A scalar height that contradicts the variable's own words was most likely another's."""
+    named = re.search(r"[1-9]\d+", variable.name)
+    other = described or (float(named[0]) if named else coordinate)
+    if np.isclose(other, coordinate):
+        return coordinate
+    twice = described and named and float(named[0]) == described
+    taken = other if twice or coordinate <= 2 else coordinate  # 2 m is a temperature's
+    warn(
+        "assumed-place",
+        f"the winds have a height coordinate of {coordinate:g} m, but are named for"
+        f" {other:g} m. They are taken to be at {taken:g} m.",
+        "model.level or --level settles it.",
+    )
+    return taken

@@ -8,7 +8,7 @@ import numpy as np
 from resourcemap.climate.series import Series
 from resourcemap.core import compass
 from resourcemap.core.compass import Array
-from resourcemap.core.diagnostics import InputError
+from resourcemap.core.diagnostics import InputError, note
 from resourcemap.io import netcdf
 from resourcemap.io.models.cf_variables import blows_to, levels_of, role_of, times_of, unit_of
 from resourcemap.io.netcdf import Dataset, ModelOptions, Variable, attribute
@@ -17,6 +17,7 @@ from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.tables import units
 
 _MEASURED = r"buoy|observ|station|in.?situ|anemom|\bmast|lidar|ndbc|mooring"
+_TEMPERATURES = "air_temperature|t2m|tas|atmp", "sea_(surface|water)_temperature|sst|wtmp"
 
 
 def read_cf_series(path: Path, reading: ReadOptions) -> tuple[str, Series]:
@@ -53,7 +54,7 @@ def read_cf_series(path: Path, reading: ReadOptions) -> tuple[str, Series]:
         own = (found[vanes[0]] if vanes else {}) | found[height]
 
         def read(role: str) -> Array:
-            return unit_of(path, own[role][0], role, choices)(_values(*own[role]))
+            return unit_of(path, own[role][0], role, choices)(_values(dataset, *own[role]))
 
         if {"u", "v"} <= found[height].keys() and not {"speed", "direction"} <= found[
             height
@@ -69,7 +70,7 @@ def read_cf_series(path: Path, reading: ReadOptions) -> tuple[str, Series]:
             raise InputError(f"{path}: has no wind direction. Name it with --direction-column.")
         variable = own["speed" if "speed" in own else "u"][0]
         clock, time = times_of(path, dataset, variable, list(variable.dimensions))
-        air, sea = (_temperature(dataset, clock, kind) for kind in ("air", "sea_(surface|water)"))
+        air, sea = (_temperature(dataset, clock, names) for names in _TEMPERATURES)
         lon, lat = (_coordinate(dataset, name) for name in ("lon", "lat"))
         about = " ".join(
             attribute(dataset, key) for key in ("title", "source", "summary", "platform")
@@ -89,27 +90,49 @@ def gridded(path: Path) -> InputError:
 
 def _many(dataset: Dataset, variable: Variable, clock: str) -> list[str]:
     """Its other dimensions, less those of one place."""
-    placed = r"(?i)lon.*|lat.*|[xy]|west_east|south_north|depth|station"
-    others = [name for name in variable.dimensions if name != clock]
+    placed = r"(?i)lon.*|lat.*|[xy]|west_east|south_north|station"
+    others = [name for name in variable.dimensions if name != clock and name.lower() != "depth"]
     if any(len(dataset.dimensions[n]) > 1 and re.fullmatch(placed, n) for n in others):
         raise InputError("is on a grid")
     return [name for name in others if not re.fullmatch(placed, name)]
 
 
-def _values(variable: Variable, index: dict[str, object]) -> Array:
-    return np.atleast_1d(
-        netcdf.values(variable, tuple(index.get(d, 0) for d in variable.dimensions), float)
-    )
+def _values(dataset: Dataset, variable: Variable, index: dict[str, object]) -> Array:
+    """Less those that its own flags call bad."""
+    values = _cut(variable, index)
+    for name in attribute(variable, "ancillary_variables").split():
+        flags = dataset.variables.get(name)
+        if flags is None or flags.shape != variable.shape or "flag_values" not in flags.ncattrs():
+            continue
+        codes = re.findall(r"-?\d+(?:\.\d*)?", str(flags.getncattr("flag_values")))
+        meanings = zip(codes, attribute(flags, "flag_meanings").split(), strict=False)
+        bad = [float(code) for code, word in meanings if re.search("(?i)bad|fail|invalid", word)]
+        if (dropped := np.isin(_cut(flags, index), bad) & np.isfinite(values)).any():
+            note(f"{dropped.sum():,} values of {variable.name} are flagged as bad, and left out.")
+            values = np.where(dropped, np.nan, values)
+    # A buoy's file may keep each sensor at its own place along a dimension of depth.
+    return values[:, np.isfinite(values).any(axis=0).argmax()]
 
 
-def _temperature(dataset: Dataset, clock: str, kind: str) -> Array | None:
+def _cut(variable: Variable, index: dict[str, object]) -> Array:
+    """By (time, depth)."""
+    depths = [name for name in variable.dimensions if name.lower() == "depth"]
+    where = tuple(slice(None) if d in depths else index.get(d, 0) for d in variable.dimensions)
+    values = np.atleast_1d(netcdf.values(variable, where, float))
+    values = values.T if depths == [variable.dimensions[0]] else values
+    return values.reshape(len(values), -1)
+
+
+def _temperature(dataset: Dataset, clock: str, names: str) -> Array | None:
     for variable in dataset.variables.values():
-        named = re.fullmatch(
-            f"{kind}_temperature", attribute(variable, "standard_name") or variable.name
+        own = attribute(variable, "standard_name").removeprefix("unknown") or variable.name
+        unit = (
+            units.parse(attribute(variable, "units"), "temperature")
+            if re.fullmatch(names, own, re.I)
+            else None
         )
-        unit = named and units.parse(attribute(variable, "units"), "temperature")
         if unit and clock in variable.dimensions:
-            return unit(_values(variable, {clock: slice(None)}))
+            return unit(_values(dataset, variable, {clock: slice(None)}))
     return None
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from resourcemap.climate.rose import Rose
 from resourcemap.climate.series import Series, join_series
-from resourcemap.core.diagnostics import InputError, listening, note, some, warn, warn_unused
+from resourcemap.core.diagnostics import InputError, listening, some, warn, warn_if, warn_unused
 from resourcemap.core.ranges import check_range
 from resourcemap.io import netcdf
 from resourcemap.io.archives import ZIP, members
@@ -19,7 +19,7 @@ from resourcemap.io.paths import Paths, expand, listed, signature
 from resourcemap.io.stations import noaa
 from resourcemap.io.stations.cf_series import gridded, read_cf_series
 from resourcemap.io.stations.rose_tables import read_rose_table
-from resourcemap.io.stations.services import SERVICES
+from resourcemap.io.stations.services import SERVICES, as_download
 from resourcemap.io.stations.states import weighted_states
 from resourcemap.io.stations.tab import read_tab
 from resourcemap.io.stations.wasp import read_lib, read_wrg
@@ -54,6 +54,7 @@ MODELLED = {
 }
 """The formats whose wind is a model's."""
 _ENOUGH_FOR_A_MEAN = 24
+_NOTES = "(?i)meta|read.?me|licen[cs]e|notes?|info"
 
 
 def read_wind(files: Paths | pd.DataFrame, reading: ReadOptions) -> tuple[str, Series | Rose]:
@@ -63,6 +64,9 @@ def read_wind(files: Paths | pd.DataFrame, reading: ReadOptions) -> tuple[str, S
     named = [each for each in given if not isinstance(each, pd.DataFrame)]
     paths = list(expand(named)) if named or not frames else []
     found = [each for path in paths for each in _read_all(path, reading)]
+    heights = {each.height for _, each in found}
+    if reading.height and reading.height in heights and None not in heights:
+        found = [(kind, each) for kind, each in found if each.height == reading.height]
     found += [_read_table(frame_table(frame), reading) for frame in frames]
     paths += [FRAME_NAME] * len(frames)
     name = paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more"
@@ -138,7 +142,13 @@ def _read_all(path: Path, reading: ReadOptions) -> list[tuple[str, Series | Rose
     if not found:
         raise InputError(f"{path}: holds no wind record. {some(failed.values(), 2)}")
     if failed:
-        note(f"{path}: {some(member.name for member in failed)} holds no wind, and is passed over.")
+        suffixes = {member.suffix for member in found}
+        warn_if(
+            any(m.suffix in suffixes and not re.search(_NOTES, m.name) for m in failed),
+            "left-out",
+            f"{path}: no wind is found in {some(member.name for member in failed)}, which is passed"
+            " over.",
+        )
     return list(found.values())
 
 
@@ -147,7 +157,7 @@ def _read_file(path: Path, reading: ReadOptions) -> tuple[str, Series | Rose]:
         return read_cf_series(path, reading)
     if is_model_file(path):
         raise gridded(path)
-    text = text_of(path, reading.sheet)
+    text = as_download(path, text_of(path, reading.sheet))
     for name, read in FORMATS.items():
         if (found := read(path, text, reading)) is not None:
             if (

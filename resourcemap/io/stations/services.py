@@ -1,9 +1,11 @@
 """Tables from weather services, whose headings or units only their own documents explain."""
 
+import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ import pandas as pd
 from resourcemap.climate.series import Series
 from resourcemap.core.diagnostics import InputError, note
 from resourcemap.io.archives import archive_of, members
-from resourcemap.io.stations.wind_columns import ReadOptions, table_series
+from resourcemap.io.stations.wind_columns import ReadOptions, height_in, table_series
 from resourcemap.io.tables.structure import split
 from resourcemap.io.tables.table import Table, read_table
 
@@ -34,7 +36,9 @@ def _wind(table: Table, reading: ReadOptions, speed: int, direction: int, unit: 
 
 def _placed(series: Series, lon: object, lat: object) -> Series:
     with suppress(ValueError, TypeError):
-        return replace(series, lon=float(str(lon)), lat=float(str(lat)))
+        return replace(
+            series, lon=float(str(lon).replace(",", ".")), lat=float(str(lat).replace(",", "."))
+        )
     return series
 
 
@@ -72,16 +76,35 @@ def dwd(table: Table, reading: ReadOptions) -> Series | None:
 
 
 def environment_canada(table: Table, reading: ReadOptions) -> Series | None:
-    if not table.find(r"wind dir 10 ?s deg"):
+    if {"CLIMATE_IDENTIFIER", "WIND_SPEED", "WIND_DIRECTION"} <= set(table.names):  # from its API
+        own = {"WIND_SPEED": "km/h", "WIND_DIRECTION": "10 deg"}
+        table = replace(table, units=[own.get(name, "") for name in table.names])
+    elif not table.find(r"(wind dir|dir du vent) 10 ?s deg"):
         return None
     above = {row[0]: row[-1] for line in table.preamble if (row := split(line, ","))}
     place = [
         table.text(found[0]).iloc[0]
-        if (found := table.find(f"{name.lower()} [xy]"))
+        if (found := table.find(f"({name.lower()} )?{axis}"))
         else above.get(name)
-        for name in ("Longitude", "Latitude")
+        for name, axis in (("Longitude", "x"), ("Latitude", "y"))
     ]
     return _placed(table_series(table, reading), *place)
+
+
+def as_download(path: Path, text: str) -> str:
+    """Open-Meteo's JSON as the CSV that it would have sent. Any other text stays as it is."""
+    if not re.match(r"\s*\{", text) or '"hourly_units"' not in text[:2000]:
+        return text
+    try:
+        sent = json.loads(text)
+        above = {key: sent[key] for key in ("latitude", "longitude", "utc_offset_seconds")}
+        names = {k: f"{k} ({unit})" for k, unit in sent["hourly_units"].items() if k != "time"}
+        frames = pd.DataFrame([above]), pd.DataFrame(sent["hourly"]).rename(columns=names)
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: is no whole answer of Open-Meteo ({error!r}). Download it again, as CSV."
+        ) from None
+    return "\n".join(frame.to_csv(index=False, lineterminator="\n") for frame in frames)
 
 
 def open_meteo(table: Table, reading: ReadOptions) -> Series | None:
@@ -90,6 +113,9 @@ def open_meteo(table: Table, reading: ReadOptions) -> Series | None:
         return None
     if len(rows) > 2 and rows[2][0] != "time":
         raise InputError(f"{table.path}: holds several places. Download one at a time.")
+    heights = {height_in(table.names[c]) or 0 for c in table.find(r"wind ?speed \d+m")}
+    if heights and not reading.speed_column:
+        reading = replace(reading, height=reading.picked(table.path, heights))
     series, above = table_series(table, reading), dict(zip(rows[0], rows[1], strict=False))
     offset = pd.to_numeric(above.get("utc_offset_seconds"), errors="coerce")
     # Its other form of time, seconds since 1970, is in UTC already.

@@ -97,7 +97,15 @@ def read_wrg(path: Path, text: str, reading: ReadOptions) -> Rose | None:
                 " its .prj beside it and give rose.lon and rose.lat."
             )
         at = Transformer.from_crs(WGS84, crs, always_xy=True).transform(reading.lon, reading.lat)
-        level = [min(level, key=lambda node: np.hypot(*(node[:2] - at)))]
+        places = np.array([node[:2] for node in level])
+        level = [level[np.hypot(*(places - at).T).argmin()]]
+        step = np.partition(np.hypot(*(places - level[0][:2]).T), 1)[1]
+        if not np.hypot(*(level[0][:2] - at)) <= 2 * step:
+            raise InputError(
+                f"{path}: has no node near longitude {reading.lon:g}, latitude {reading.lat:g}."
+                " Give"
+                " a place on its grid, or check its .prj."
+            )
         note(f"{path}: the node nearest to the rose's place is read.")
     if crs:
         degrees = Transformer.from_crs(crs, WGS84, always_xy=True).transform(*level[0][:2])

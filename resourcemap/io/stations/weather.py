@@ -13,7 +13,11 @@ from resourcemap.io.tables import units
 from resourcemap.io.tables.table import Table
 
 _WATER = r"sea|water|wasser|ocean|mer|eau|agua|meer"
-_NOT = r"(?!.*(dew|wet|logger|panel|batt|soil|skin|appar|chill|max|min\b|std|sd\b|flag|qual|qc))"
+_NOT = (
+    r"(?!.*(dew|wet|logger|panel|batt|soil|skin|appar|chill|max|min\b|std|sd\b|flag|qual|qc|indicat"
+    r"|intern|inside|indoor|cpu|board|cabinet|enclos|hull|nacelle|bottom|bed\b|floor))"
+)
+_SUREST = r"air|atmp|luft|ambient|outdoor|outside|surface|sst"
 _NAMES = {
     AIR: rf"{_NOT}(?!.*({_WATER}))((.* )?(\w*temp(erat\w+)?|atmp|t ?air|tmp[cf])(\d\w*)?( .*)?"
     r"|ta|t ?\d+ ?m|tt( \w+)?)",
@@ -44,7 +48,7 @@ def table_weather(table: Table, unit: str | None) -> Array | None:
     """Temperatures are not always wanted, so one that cannot be read is left out, and said."""
     found: dict[int, Array | None] = dict.fromkeys(_NAMES)
     for row, pattern in _NAMES.items():
-        columns = table.find(pattern)
+        columns = sorted(table.find(pattern), key=lambda column: _doubt(table.names[column]))
         if len(columns) > 1 and row != HUMIDITY and table.find(_NAMES[SEA]):
             note(f"{table.path}: of {some(table.names[c] for c in columns)}, the first is used.")
         try:
@@ -60,6 +64,12 @@ def table_weather(table: Table, unit: str | None) -> Array | None:
         with suppress(InputError), np.errstate(all="ignore"):
             found[HUMIDITY] = humidity_from(air, _celsius(table, dew[0], unit, "air temperature"))
     return weather_of(*found.values())
+
+
+def _doubt(name: str) -> tuple[bool, float]:
+    """A name that says air or surface comes first, and then the one nearest to the surface."""
+    metres = re.search(r"(\d+(?:\.\d+)?) ?m(?![a-z])", name)
+    return not re.search(_SUREST, name, re.I), float(metres[1]) if metres else 0.0
 
 
 def _celsius(table: Table, column: int, given: str | None, what: str) -> Array:

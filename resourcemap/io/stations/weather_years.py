@@ -77,9 +77,14 @@ def read_epw(path: Path, text: str, reading: ReadOptions) -> Series | None:
         path, lines, above, [known.get(c, f"field {c + 1}") for c in range(len(first))], mark
     )
     years = table.numbers(0)[0]
-    if len(years) <= 8784 and np.nanmax(years) > np.nanmin(years):
+    hours = len(years) // max(table.frame[4].nunique(), 1)
+    if hours <= 8784 and np.nanmax(years) > np.nanmin(years):
         note(f"{path}: is a typical year, made of months from several, and counts as one year.")
-        table.frame[0] = pd.Series(np.full(len(years), _ANY_YEAR - (len(years) == 8784)))
+        table.frame[0] = pd.Series(np.full(len(years), _ANY_YEAR - (hours == 8784)))
+    if table.frame[4].nunique() > 1:  # several rows an hour, each at the minute that ends it
+        minutes = 60 * (table.numbers(3)[0] - 1) + table.numbers(4)[0]
+        table.frame[3], table.frame[4] = np.divmod(minutes, 60)
+        table.names[4] = "minute"
     series = table_series(table, ReadOptions(skip_bad_rows=reading.skip_bad_rows))
     lat, lon, zone = [*_floats(split(lines[0], mark)[6:9]), *[np.nan] * 3][:3]
     time = series.times("its format") - np.timedelta64(round(3600 * np.nan_to_num(zone)), "s")

@@ -22,7 +22,7 @@ from resourcemap.mast.longterm import UNTESTED_ERROR
 
 _AROUND = r"(.* )?({})(\d\w*)?( .*)?"
 SPEED_NAMES = _AROUND.format(
-    r"\w*speed|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vitesse|\w*snelheid|\w*hastighe[dt]|v(?=\d)"
+    r"\w*speed(?:mph|km?p?h|kts?|knots|mp?s)?|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vit(esse)?|\w*snelheid|\w*hastighe[dt]|v(?=\d)"
 )
 DIRECTION_NAMES = _AROUND.format(
     r"\w*direction|w?dir|wd|winddir|drct|dd|vane|\w*richtung|\w*richting|\w*retning|\w*riktning|direc[cs]?(ion|ao)|direzione|bearing"
@@ -30,7 +30,7 @@ DIRECTION_NAMES = _AROUND.format(
 NOT_MEAN = (
     r".*(gust|gst|peak|max|min(?!ute|"
     r" ?(avg|mean))|std|sd(\d|\b)|sigma|deviation|turbul|wave|swell|current|vert"
-    r"|\bti\b|flag|quality|qc|\bbin\b|rotor|boe|rafale|racha).*"
+    r"|\bti\b|flag|indicat|quality|qc|\bunits?\b|\bbin\b|rotor|boe|rafale|racha).*"
 )
 _COMPONENT = r"(wind )?(?:{0}|{1}|{2})(wi?nd|grd| wind| component\w*)?( ?\d\w*)?( .*)?"
 _STATION = (
@@ -94,7 +94,7 @@ def table_series(
     table: Table, reading: ReadOptions, month_first: bool = False, unit: Unit | None = None
 ) -> Series:
     """`month_first` and `unit` are what the file's own format says of dates and speeds."""
-    table = table.without_totals(unusual=True)
+    table, level = _one_level(table.without_totals(unusual=True), reading)
     speed_column, direction_column, as_components = _choose(table, reading)
     speed, strange, unit = speeds_in(table, speed_column, reading, unit)
     if table.frame[speed_column].dtype.kind not in "iuf":
@@ -108,6 +108,15 @@ def table_series(
         speed = unit(_unmarked(speed, unit))
         direction, odd = directions_in(table, direction_column, reading)
     time = read_times(table, reading.day_first, False if month_first else None)
+    if time is None and (
+        unread := [c for c in table.find("date.*|time") if not table.is_numeric(c)]
+    ):
+        warn(
+            "assumed-format",
+            f"{table.path}: its column {table.names[unread[0]]} gives no dates, so every row counts"
+            " alike, whatever its month.",
+            "Write them as 2024-01-31 13:00.",
+        )
     untimed = np.zeros(len(speed), bool) if time is None else np.isnat(time)
     account_for(
         table.path, len(speed) + len(table.skipped), reading.skip_bad_rows, table.misfits(),
@@ -119,11 +128,23 @@ def table_series(
         name for column in table.find(_STATION) for name in [_stations(table, column)] if name
     }
     series = Series(
-        time, speed, direction, str(table.path), height_in(table.names[speed_column]),
+        time, speed, direction, str(table.path), level or height_in(table.names[speed_column]),
         station=min(stations, default=None), corrected=_correction(table),
         weather=table_weather(table, reading.unit),
     )  # fmt: skip
     return series.rows(~untimed)
+
+
+def _one_level(table: Table, reading: ReadOptions) -> tuple[Table, float | None]:
+    """Of a table with a row for each time and height, the rows of one height."""
+    found = [c for c in table.find("height|z|hohe|hoehe|hauteur") if table.is_numeric(c)]
+    if not found or not (times := time_columns(table)):
+        return table, None
+    if table.frame[times].duplicated().mean() < 0.4 or table.frame[found[0]].nunique() < 2:
+        return table, None
+    heights = table.converted(found[0], "length", gaps=True)[0]
+    height = reading.picked(table.path, np.unique(heights[heights > 0]).tolist())
+    return table.keeping(heights == height), height
 
 
 def _unmarked(speed: Array, unit: Unit) -> Array:
@@ -213,12 +234,25 @@ def speeds_in(
     speed, strange, unit = table.measured(column, "speed", reading.unit_of("speed"), UNIT_MEND)
     name = cells.plain(table.names[column])
     unit = unit or usual or (units.parse("mph", "speed") if name == "sped" else None)
-    if not (unit := unit or unit_above(table, table.names[column])):
+    if not (unit := unit or _unit_beside(table, column) or unit_above(table, table.names[column])):
         note(
             f"the column {table.names[column]} names no unit, and is read as m/s. If it is not,"
             " give --unit or rose.unit."
         )
     return speed, strange, unit or Unit()
+
+
+def _unit_beside(table: Table, column: int) -> Unit | None:
+    """From a column of units, which follows that of the speed or is named for it."""
+    own = [c for c in table.find(r"units?|einheit|unite|uom") if c == column + 1]
+    for each in own or table.find(r"(wind )?(speed|wspd|ws) (units?|uom)|wind units?"):
+        words = [word for word in table.text(each).unique() if not cells.is_missing(word)]
+        place = f"{table.path}: {table.names[column]}"
+        found = {units.require(word, "speed", place, UNIT_MEND) for word in words}
+        if len(found) > 1:
+            raise InputError(f"{place} is in several units ({some(words)}). Convert them to one.")
+        return next(iter(found), None)
+    return None
 
 
 def unit_above(table: Table, name: str) -> Unit | None:
@@ -263,6 +297,9 @@ def _choose(table: Table, reading: ReadOptions) -> tuple[int, int, bool]:
         measuring(table, _COMPONENT.format(*w))
         for w in (("u", "eastward", "zonal"), ("v", "northward", "meridional"))
     )
+    speeds, directions, east, north = (
+        _at_height(table, each, reading.height) for each in (speeds, directions, east, north)
+    )
     if reading.speed_column:
         speeds = [table.named(reading.speed_column)]
     if reading.direction_column:
@@ -284,8 +321,6 @@ def _choose(table: Table, reading: ReadOptions) -> tuple[int, int, bool]:
             f"{lacking}. {table} Name them with --speed-column and --direction-column, or "
             "rose.speed_column and rose.direction_column."
         )
-    if reading.height:
-        speeds = [c for c in speeds if height_in(table.names[c]) == reading.height] or speeds
     speed = _one(table, speeds, "speed", "speed")
     height = height_in(table.names[speed])
     if height and len(directions) > 1 and all(height_in(table.names[c]) for c in directions):
@@ -293,6 +328,17 @@ def _choose(table: Table, reading: ReadOptions) -> tuple[int, int, bool]:
         directions = [column for column in directions if apart[column] == min(apart.values())]
         note(f"{table.path}: the vane nearest in height is {table.names[directions[0]]}.")
     return speed, _one(table, directions, "direction", "direction"), False
+
+
+def _at_height(table: Table, columns: list[int], height: float | None) -> list[int]:
+    """Those named for the height, as `Spd80m` and `u100` are, if any is."""
+
+    def named(name: str) -> float:
+        bare = re.search(r"(?<![\d.])\d{2,3}$", cells.bare(name))
+        return height_in(name) or (float(bare[0]) if bare else 0)
+
+    own = [c for c in columns if height and abs(named(table.names[c]) / height - 1) <= 0.01]
+    return own or columns
 
 
 def _one(table: Table, columns: list[int], what: str, option: str) -> int:

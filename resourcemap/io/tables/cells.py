@@ -19,7 +19,7 @@ _MISSING = re.compile(
 )
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.I | re.A)
 _DATE = re.compile(
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.])|\d{8}T\d"
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.])|\d{8}T\d|\d{4}[年년]"
     r"|([^\W\d]{2,10}\.?,? )?\d{1,2}(er|th|st|nd|rd)?[-/. ]*(de )?[^\W\d]{3,12}[-/., ]*(de"
     r" )?\d\d|\d{4}[-/. ]+[^\W\d]{3,12}[-/. ]+\d"
     r"|([a-z]{3,9},? )?[a-z]{3,9}\.? \d{1,2},? \d{4}",
@@ -87,7 +87,8 @@ def with_unit(word: str, kind: str) -> tuple[str, Unit | None]:
 
 def degrees(word: str) -> tuple[float, str] | None:
     """A longitude or latitude such as `71°37'10"W`, with its sign, and its side if it names one."""
-    if not (found := _DEGREES.fullmatch(tidy(word))) or (found["before"] and found["after"]):
+    word = re.sub(r"(?<=\d)-(?=\d.*[NSEW]$)", " ", tidy(word))  # as notices to mariners have it
+    if not (found := _DEGREES.fullmatch(word)) or (found["before"] and found["after"]):
         return None
     parts = [float((found[key] or "0").replace(",", ".")) for key in "dms"]
     side = (found["before"] or found["after"] or "").upper()
@@ -100,8 +101,9 @@ def decimal_mark(words: Iterable[str]) -> str | None:
     joined = "\n".join(words)
     found = [
         mark
-        for mark in ",."
+        for mark, other in (",.", ".,")
         if re.search(rf"(?m)^[-+]?(\d*[{mark}](\d\d?|\d{{4,}})|(0|\d{{4,}})[{mark}]\d+)$", joined)
+        or re.search(rf"(?m)^[1-9]\d?([{other}]\d{{3}}){{2}}$", joined)
     ]
     return found[0] if len(found) == 1 else None
 
@@ -124,9 +126,7 @@ def is_value(word: str, points: bool = True) -> bool:
         (found := _WITH_UNIT.fullmatch(word)) and _CELL_UNIT.fullmatch(found[2])
     ):
         return True
-    return bool(re.search(r"[°º]|\d[., ]\d", word) and _DEGREES.fullmatch(tidy(word))) or (
-        points and is_point(word)
-    )
+    return bool(re.search(r"[°º]|\d[., ]\d", word) and degrees(word)) or (points and is_point(word))
 
 
 def are_units(row: list[str]) -> bool:

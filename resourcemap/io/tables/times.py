@@ -16,10 +16,10 @@ _TIME_NAME = (
     r"|yyyymmdd\w*|hhmm)\b.*"
 )
 _PARTS = (
-    "year|yr|yy|yyyy|jahr",
-    "month|mon|mo|monat",
-    "day|dy|dd|tag",
-    "hour|hr|hh|stunde",
+    "year|yr|yy|yyyy|jahr|jaar|annee|ano",
+    "month|mon|mo|m|monat|maand|mois|mes",
+    "day|dy|dd|d|tag|dag|jour|dia",
+    "hour|hr|hh|stunde|uur",
     "minute|min|mn|mi",
 )
 _DAY_AND_MONTH = re.compile(r"^(\d{1,2})([-/.])(\d{1,2})[-/.](\d{4}|\d\d)(?!\d)[ T,_]*(.*)")
@@ -110,6 +110,10 @@ def read_times(
         return None
     place = str(table.path)
     ahead = 3600 * zones.in_heading(" ".join(map(table.label, columns)), place)
+    if table.find("time ?zone|tz") or re.search(
+        r"(?im)^\W*time ?zone\b", "\n".join(table.preamble)
+    ):
+        note(f"{place}: a time zone that stands apart from the times is not applied to them.")
     halves = [
         c for c in range(len(table.names)) if re.fullmatch(r"(?i)[ap]\.?m\.?", _first(table, c))
     ]
@@ -157,6 +161,10 @@ def parse_times(
 ) -> Array:
     """Times from text, with `seconds` added to each."""
     first = next((word for word in text if word), "")
+    if re.match(r"\d{4}[年년]", first):
+        text = text.str.replace(r"[年년月월] ?", "-", regex=True).str.replace(
+            "[日일] ?", " ", regex=True
+        )
     text, shift = zones.without_zones(text, place, not re.match(r"\d{4}-?\d\d", first))
     seconds = seconds + shift
     if _DAY_AND_MONTH.match(first):
@@ -259,7 +267,7 @@ def _clock(text: pd.Series) -> Array:
     seconds = np.full(len(words), np.nan)
     for index, word in enumerate(words):
         found = re.fullmatch(
-            r"(\d{1,2})[:h.](\d\d)(?:[:.](\d\d)(?:\.\d+)?)? ?([ap])?\.?m?\.? ?(?:z|utc)?",
+            r"(\d{1,2})[:h.](\d\d)(?:[:.](\d\d)(?:\.\d+)?)? ?([ap])?\.? ?m?\.? ?(?:z|utc|uhr|h)?",
             cells.tidy(word).lower(),
         )
         if found and int(found[1]) <= 24 and int(found[2]) < 60:

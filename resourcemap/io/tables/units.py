@@ -33,7 +33,7 @@ _DEGREE = r"(?:(?:°|o(?=[cf])|deg(?:rees?)?\.?|grad(?:en|os)?|degres?) ?)?"
 # The commonest, and those that pint would take for something else, such as "ms" and "C".
 _SPELLINGS: dict[str, dict[str, Unit]] = {
     "speed": {
-        rf"km ?h{_INVERSE}|km(?:{_PER}| )?(?:h|hr|hour|u|std)|kph|kmph|kilomet\w+{_PER}hour": Unit(
+        rf"km ?h{_INVERSE}|km(?:{_PER}| )?(?:hr?|hour|u|t|std)|km?ph|kilomet\w+{_PER}hour": Unit(
             1 / 3.6
         ),
         rf"cm(?:{_PER}s|[ .]?s{_INVERSE})": Unit(0.01),
@@ -88,7 +88,15 @@ _DESCRIBES = re.compile(
 )
 
 
+# As in WindSpeedMPH.
+_RUN_TOGETHER = re.compile(
+    r"(?i)(speed|spd|velocity|power|temperature|temp(?!er)|direction|height|diameter|depth|easting|northing)"
+    r"(?=[a-z])"
+)
+
+
 def _tidy(text: str) -> str:
+    text = re.sub(r"\^\{(-?\d)\}", r"^\1", text)
     text = unicodedata.normalize("NFKD", text.replace("º", "°").replace("˚", "°"))
     text = "".join(c for c in text if not unicodedata.combining(c)).casefold()
     return " ".join(text.replace("\u2212", "-").replace("\u2019", "'").replace("_", " ").split())
@@ -171,8 +179,9 @@ def in_text(text: str, kind: str) -> Unit | None:
 
 def of_heading(name: str, under: str, kind: str, place: str, mend: str) -> Unit | None:
     """The unit of a column's name, or of the row `under` it. An unreadable one is an error."""
+    name = re.sub(r"\^\{(-?\d)\}", r"^\1", name)
     claims = [*re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", name), under]
-    rest = re.sub(r"[(\[{].*?[)\]}]", " ", name)
+    rest = _RUN_TOGETHER.sub(r"\1 ", re.sub(r"[(\[{].*?[)\]}]", " ", name))
     claims += re.findall(
         r"(?i)(?<![a-z])(bft|beaufort|[a-z]+ ?/ ?(?:s|sec|min|h|hr|d|day)\b)", rest
     )

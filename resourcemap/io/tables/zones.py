@@ -53,6 +53,15 @@ def in_heading(heading: str, place: str) -> float:
     found = re.search(
         rf"(?<![A-Za-z])((UTC|GMT) ?[-+] ?\d\d?(:?\d\d)?|{names})(?![A-Za-z])", heading
     )
+    found = (
+        found
+        or re.search(r"[(\[]([-+]\d\d:?\d\d)[)\]]", heading)
+        or re.search(rf"[_(\[](?=[A-Z]{{3}})({names})\b", heading.upper())
+    )
+    if region := re.search(
+        r"\b(Europe|America|Asia|Africa|Australia|Atlantic|Pacific)/\w+", heading
+    ):
+        note(f"{place}: its times are those of {region[0]}, and are taken as they stand.")
     if hours := hours_ahead(found[1], place) if found else 0:
         note(f"{place}: the times are brought to UTC from the zone in their heading.")
     return hours

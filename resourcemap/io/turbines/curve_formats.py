@@ -11,7 +11,8 @@ from defusedxml import DefusedXmlException, ElementTree
 from resourcemap.climate.rose import AIR_DENSITY
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some
-from resourcemap.io.stations.wind_columns import SPEED_NAMES
+from resourcemap.core.ranges import check_range
+from resourcemap.io.stations.wind_columns import SPEED_NAMES, unit_above
 from resourcemap.io.tables import units
 from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.text import MOST_DOCUMENT_BYTES
@@ -40,7 +41,10 @@ class Curves:
 
 def table_curves(table: Table, unit: str | None) -> Curves:
     efficiency = table.find(r"cp|c p|power coefficient( cp)?")
-    ct = table.find(r"(.* )?(ct|c t|thrust co\w+( \w+)?|schubbeiwert)")
+    ct = table.find(
+        r"(.* )?(ct|c t|thrust co\w+( \w+)?|schub(beiwert|koeffizient)|coef\w+ de"
+        r" (poussee|empuje)|stuwkracht\w*)"
+    )
     power = [
         c
         for c in table.find(
@@ -67,18 +71,37 @@ def table_curves(table: Table, unit: str | None) -> Curves:
         ct, thrust = thrust, []
     table = table.without_totals()
 
+    # A line such as "survival speed 140 mph" says nothing of the columns.
+    remarks = replace(table, preamble=[x for x in table.preamble if not re.search(r"\d", x)])
+
     def column(found: list[int], kind: str | None = None) -> Array | None:
         if not found or not kind:
             return table.strict(found[0]) if found else None
         mend = "correct its heading, or give --unit or turbine.unit"
-        return table.converted(found[0], kind, units.given(unit, kind), mend)[0]
+        values, own = table.converted(found[0], kind, units.given(unit, kind), mend)
+        above = unit_above(remarks, table.names[found[0]]) if kind == "speed" and not own else None
+        return above(values) if above else values
 
     speeds = column(speed, "speed")
     assert speeds is not None
     return Curves(
         speeds, column(power, "power"), column(ct),
         None if power else column(efficiency), None if ct else column(thrust, "force"),
+        air_density=_stated_density(table),
     )  # fmt: skip
+
+
+def _stated_density(table: Table) -> float:
+    about = re.sub("(?i)power density", "", "\n".join([*table.preamble, *table.names]))
+    found = re.findall(r"(?i)(?:density|dichte|densit[eé]|rho|\u03c1)\D{0,20}?([01][.,]\d+)", about)
+    found += re.findall(r"(?<![\d.,])([01][.,]\d+) ?kg ?/ ?m", about)
+    stated = {float(word.replace(",", ".")) for word in found}
+    if len(stated) != 1:
+        return AIR_DENSITY
+    check_range("air density", density := stated.pop(), f"{table.path}: its air density")
+    if density != AIR_DENSITY:
+        note(f"{table.path}: says that it is for air of {density:g} kg/m3.")
+    return density
 
 
 def wtg_curves(text: str) -> list[Curves]:

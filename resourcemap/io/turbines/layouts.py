@@ -1,7 +1,7 @@
 """Turbine positions: a table, a windIO farm, or a point layer."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -103,6 +103,7 @@ def read_layout(
     own: CRS | None
     if is_vector(path):
         geometries, own, table = read_features(path, crs, layer, where)
+        geometries = np.array([_points_of(each) for each in geometries], object)
         points = shapely.get_dimensions(geometries) == 0
         if points.any() and not points.all() and path.suffix.lower() in (".kml", ".kmz"):
             note(
@@ -143,6 +144,13 @@ def read_layout(
     return Layout(
         path, *transform(Transformer.from_crs(own, WGS84, always_xy=True), x, y), True, table
     )
+
+
+def _points_of(shape: shapely.Geometry) -> shapely.Geometry:
+    """A placemark may hold a turbine's point beside a drawing of its tower."""
+    parts = shapely.get_parts(shape)
+    points = parts[shapely.get_dimensions(parts) == 0]
+    return shapely.geometrycollections(points) if 0 < len(points) < len(parts) else shape
 
 
 def _turbines_alone(table: Table) -> Array:
@@ -194,6 +202,7 @@ def _windio(path: Path, text: str) -> tuple[Table, str | None] | None:
 
 def _columns(table: Table, crs: CRS | None, unit: str | None) -> tuple[Array, Array, bool]:
     """The positions, in degrees or in the unit of `crs`, and whether they are in degrees."""
+    table = _headed_by_sides(table)
     for names in (_DEGREES, _METRES):
         found = [table.find(f"{_PREFIX}({name}){_SUFFIX}") for name in names]
         if all(found):
@@ -228,16 +237,25 @@ def _columns(table: Table, crs: CRS | None, unit: str | None) -> tuple[Array, Ar
     return x, y, False
 
 
+def _headed_by_sides(table: Table) -> Table:
+    """With no header, a column of degrees that names its side is known by that."""
+    if any(table.names) or table.frame.empty:
+        return table
+    firsts = (str(cell) for cell in table.frame.iloc[0])
+    sides = [(cells.degrees(w) or (0, ""))[1] if cells.is_value(w, False) else "" for w in firsts]
+    names = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}
+    return replace(table, names=[names.get(side, "") for side in sides])
+
+
 def _unnamed(table: Table) -> list[list[int]]:
     """With no header, the first two columns of numbers that do not merely count the rows."""
     numeric = (
         [] if any(table.names) else [c for c in range(len(table.names)) if table.is_numeric(c)]
     )
     if len(numeric) > 2 and (np.diff(table.numbers(numeric[0])[0]) % 1 == 0).all():
-        first = np.sort(table.numbers(numeric[0])[0])
-        numeric = numeric[
-            int(np.median(np.diff(first)) == 1 if len(first) > 1 else first[0] <= 1) :
-        ]
+        first, *rest = (np.sort(table.numbers(column)[0]) for column in numeric[:3])
+        counts = np.median(np.diff(first)) == 1 if len(first) > 1 else first[0] <= 1
+        numeric = numeric[int(counts or first[-1] < 1e4 < np.min(rest)) :]
     if len(numeric) < 2:
         raise InputError(
             f"{table.path}: is no layout: it needs the columns lon and lat, or x and y in metres."
@@ -258,7 +276,20 @@ def _degrees(table: Table, column: int, sides: str) -> Array:
     label = table.label(column)
     if re.search(r"\brad", cells.plain(label)):
         values = np.degrees(values)
-    values = values * (-1 if re.search(r"\b(w|s|west|south)$", cells.plain(label)) else 1)
+    after = column + 1
+    for part, share in (("min(utes?)?", 60), ("sec(onds?)?", 3600)):
+        if after in table.find(rf"(.* )?{part}"):
+            values, after = values + np.copysign(table.strict(after) / share, values), after + 1
+    backward = np.full(len(values), bool(re.search(r"\b(w|s|west|south)$", cells.plain(label))))
+    if after < len(table.names) and (own := table.text(after).str.upper()).isin([*sides]).all():
+        backward = (own == sides[1]).to_numpy()
+    if (backward & (values < 0)).any():
+        warn(
+            "assumed-format",
+            f"{table.path}: the column {label} is marked {sides[1]} and is negative too. The two"
+            " are taken to say the same.",
+        )
+    values = np.where(backward, -np.abs(values), values)
     for row, word in zip(np.flatnonzero(strange), table.text(column)[strange], strict=True):
         if found := cells.degrees(word):
             if found[1] not in sides:

@@ -158,9 +158,9 @@ def _wind(study: Study, summary: dict[str, Any], image: Images) -> list[Block]:
     )
     return [
         f"{sentence(rose.name) if rose.modelled else rose.name} sets the level of the wind. It is"
-        f" taken to hold at longitude {rose.lon:g},"
-        f" latitude {rose.lat:g} and {rose.height:g} m, and is raised by {how}. The model gives the"
-        " pattern: one template for each wind direction, weighted by how often that wind blows.",
+        f" taken to hold at longitude {rose.lon:g}, latitude {rose.lat:g} and {rose.height:g} m,"
+        f" and is raised by {how}. The model gives the pattern: one template for each wind"
+        " direction, weighted by how often that wind blows.",
         Gallery(
             [
                 *image(f"wind_speed_{height:g}m", "The mean wind speed"),
