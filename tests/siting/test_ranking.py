@@ -166,3 +166,25 @@ def test_an_area_is_sampled_evenly_and_about_as_finely_as_the_grid(side, count):
 def test_too_many_sites_are_refused(run):
     with pytest.raises(rm.InputError, match="at most 5000"):
         run(sites=[point(str(i), 1) for i in range(5001)])
+
+
+def test_depth_is_the_mean_of_the_wet_places_and_distance_that_of_the_nearest(run, raster, vector):
+    """A degree of latitude is 111.05 km there."""
+    depths = np.tile([10.0, 0, 0.5, 40, 50, 60], (5, 1))
+    coast = vector("coast.geojson", shapely.box(-71.6, 41.1, -71.4, 41.2))
+    site = {"name": "A", "points": [[-71.56, 41.02], [-71.54, 41.04], [-71.52, 41.06]]}
+    limits = {"depth": raster("d.tif", depths), "coast": coast}
+    (found,) = run(constraints=limits, sites=[site]).summary["sites"]
+    assert (found["depth"], found["laid_out"]) == (20.25, False)
+    assert found["shore_distance"] == pytest.approx(0.04 * 111_050, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("rank_by", "neighbours", "warned"),
+    [("power_density", 1, True), ("power_density", 0, False), ("net_energy", 1, False)],
+)
+def test_a_ranking_that_ignores_the_neighbours_says_so(run, layout, rank_by, neighbours, warned):
+    other = [{"name": "N", "layout": "n.csv"}] * neighbours
+    layout("A", 0)["layout"].with_name("n.csv").write_text("lon,lat\n-71.5,41.04\n")
+    study = run(turbine=TURBINE, sites=[layout("A", 0)], neighbours=other, rank_by=rank_by)
+    assert said(study.warnings, "which the neighbours do not change") == warned
