@@ -95,6 +95,7 @@ function showSpot() {
 // Where the table is too wide, its last columns are the ones that decide.
 function showDecidingColumns(ranking) {
   const table = ranking.querySelector(".scroll");
+  table.onscroll = () => table.classList.toggle("passed", table.scrollLeft > 40);
   table.scrollLeft = table.scrollWidth;
 }
 
