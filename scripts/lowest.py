@@ -1,4 +1,4 @@
-"""Install the lowest versions that pyproject.toml allows, and run the example with them.
+"""Install the lowest versions that pyproject.toml allows, and run the examples with them.
 
     python scripts/lowest.py
 
@@ -34,13 +34,14 @@ def main() -> int:
             ([*tool, "example", "study"], 0),
             ([*tool, "run", "study/scenarios/block-island.toml", "-o", "out"], 0),
             ([*tool, "export", "out", "--format", "wrg", "-o", "out.wrg"], 0),
+            ([*tool, "run", "study/scenarios/new-york-bight.toml", "-o", "regional"], 0),
         ]
         for command, status in steps:
             done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
             if done.returncode != status or "Traceback" in done.stderr:
                 print(*command, done.stdout, done.stderr, file=sys.stderr)
                 return 1
-    print("The example runs with", ", ".join(lowest_pins()))
+    print("The examples run with", ", ".join(lowest_pins()))
     return 0
 
 
