@@ -3,7 +3,7 @@ import pytest
 
 from resourcemap.climate.series import Series, join_series
 from resourcemap.core.diagnostics import InputError, listening
-from resourcemap.mast.longterm import correct
+from resourcemap.mast.longterm import _error_of_mean, correct
 from tests.helpers import said
 
 pytestmark = pytest.mark.filterwarnings("ignore::resourcemap.ResourceMapWarning")
@@ -185,3 +185,25 @@ def test_a_corrected_record_is_worth_fewer_years_the_less_the_reference_explains
         (1 / (share / 6 + (1 - share) / 1), rough.held_out_error / 12**0.5), rel=0.002
     )
     assert correct(record(SPEED, slice(24 * 58)), REFERENCE).series.corrected[1] == 4
+
+
+@pytest.mark.parametrize(
+    ("errors", "expected"),
+    [
+        ([2, -2, 2, -2], 2 / 4**0.5),
+        ([2, 2, 2, -2, -2, -2], 2 / 2**0.5),  # alike by a half, so six count as two
+        ([2] * 18, 2 / 2**0.5),  # by at most 0.8, so nine count as one
+        ([2] * 4, 2),  # and never as less than one
+    ],
+)
+def test_months_whose_errors_run_alike_count_as_fewer(errors, expected):
+    assert _error_of_mean(np.array(errors, float)) == pytest.approx(expected)
+
+
+def test_what_the_reference_leaves_unexplained_is_sampled_over_the_overlap_alone():
+    days = np.repeat(np.random.default_rng(1).uniform(0, 4, len(TIME) // 24 + 1), 24)[: len(TIME)]
+    rows = slice(24 * 730)
+    by_day = (each[rows].reshape(-1, 24).mean(axis=1) for each in (SPEED, SPEED + days))
+    explained = np.corrcoef(*by_day)[0, 1] ** 2
+    worth, _ = correct(record(SPEED + days, rows), REFERENCE).series.corrected
+    assert worth == pytest.approx(1 / (explained / 6 + (1 - explained) / 2), rel=0.005)

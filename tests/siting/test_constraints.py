@@ -263,6 +263,7 @@ def test_slack_of_over_half_a_depth_cell_rules_nothing_out():
         ([-9] * 3 + [9] * 7, True, 1, "30 % of its values at sea are negative"),
         ([-9] * 7 + [9] * 3, True, -1, "70 % of its values at sea are negative"),
         ([-9] * 3 + [0] * 7, True, -1, None),
+        ([9] * 9 + [9000], True, 1, "greatest depth on the grid is 9,000 m"),
         ([9] * 9 + [np.nan], True, 1, "no depth for 10 % of the sea"),
     ],
 )

@@ -178,6 +178,7 @@ def test_the_range_of_lcoe_and_the_chance_of_being_best_take_in_cost(run, farm):
         "A",
         pytest.approx(norm.cdf(lead / 0.03 / 2**0.5), abs=0.005),
     )
+    assert second["chance_over_best"] == pytest.approx(norm.cdf(-lead / 0.03 / 2**0.5), abs=0.005)
 
 
 def test_at_a_break_even_the_two_sites_are_level(run, farm):

@@ -188,3 +188,8 @@ def test_a_ranking_that_ignores_the_neighbours_says_so(run, layout, rank_by, nei
     layout("A", 0)["layout"].with_name("n.csv").write_text("lon,lat\n-71.5,41.04\n")
     study = run(turbine=TURBINE, sites=[layout("A", 0)], neighbours=other, rank_by=rank_by)
     assert said(study.warnings, "which the neighbours do not change") == warned
+
+
+def test_a_twin_is_ahead_half_the_time(run):
+    _, twin = run(sites=[point("A", 2), point("B", 2)]).summary["sites"]
+    assert twin["chance_over_best"] == 0.5
