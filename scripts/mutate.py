@@ -3,7 +3,7 @@
     python scripts/mutate.py [PART...]
 
 The parts are the keys of `PARTS`; by default all. It prints each fault that every test passes, and
-gives exit status 1 if under 85 % are caught. It needs `fork`, and takes over half an hour.
+gives exit status 1 if under 85 % are caught. It needs `fork`, and takes about two hours.
 
 The tests run once to learn which lines each reaches. Each mutant then runs in a fork of that warm
 process, against those tests alone, the quickest first. mutmut would serve, but that it passes over
