@@ -226,7 +226,7 @@ def _layout_site(summary: dict[str, Any], name: str | None) -> dict[str, Any]:
 
 
 def _series(folder: Path, site: dict[str, Any]) -> str:
-    if not site.get("monthly_energy") or not (folder / "power.nc").exists():
+    if not site.get("net_energy") or not (folder / "power.nc").exists():
         raise InputError(
             "a series needs a turbine, and a rose that is a record with times. Run the scenario"
             " again with those."

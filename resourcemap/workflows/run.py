@@ -63,13 +63,9 @@ def run_project(project: Project) -> Study:
         sites, maps = [*own.sites, *find_sites(own, project.rank_by)], maps_of(own)
         findings = findings_of(project, own, sites, explain=True)
         alternatives = [findings_of(project, other, sites) for other in others]
-        farms = (
-            [s for s in findings.ranking.sites if s.monthly is not None] if findings.ranking else []
-        )
-        tables = {
-            s.site.name: own.power_table(s.site, s.suffered)
-            for s in farms[: _MOST_SERIES * has_times(own.resource.rose)]
-        }
+        ranked = findings.ranking.sites if findings.ranking and has_times(own.resource.rose) else []
+        farms = [each for each in ranked if each.energy][:_MOST_SERIES]
+        tables = {each.site.name: own.power_table(each.site, each.suffered) for each in farms}
         checks = [compare(own.resource, station) for station in project.climate.stations]
         return Study(remarks, project.source, maps, findings, alternatives, tables, checks)
 

@@ -347,3 +347,11 @@ def test_a_season_is_not_passed_off_as_a_year(run, write):
     study = run(rose__files=record, rose__season="winter")
     assert said(study.warnings, "as if that wind blew all year")
     assert study.summary["sites"][0]["monthly_energy"] is None
+
+
+def test_a_record_of_part_of_a_year_still_gives_a_series(run, write, tmp_path):
+    record = write("w.csv", series_csv([(6.7, 0)] * 40, "2021-01-01", "D"))
+    run(rose__files=record).write(tmp_path / "out")
+    succeeds("export", tmp_path / "out", "--format", "series", "-o", tmp_path / "s.csv")
+    gwh = pd.read_csv(tmp_path / "s.csv")["power_kw"] * 8760e-6
+    assert gwh.tolist() == pytest.approx([generic_gwh(6.7 * 8**0.1)] * 40, rel=0.005)
