@@ -62,8 +62,8 @@ def command(
     from resourcemap.io.paths import expand
     from resourcemap.io.results.staging import writing_into
     from resourcemap.io.results.tables import json_text
+    from resourcemap.io.stations.options import ReadOptions
     from resourcemap.io.stations.roses import Binning, load_rose
-    from resourcemap.io.stations.wind_columns import ReadOptions
     from resourcemap.report.rose_files import rose_summary, rose_text, write_rose
 
     if shear not in (None, "model", "stability"):

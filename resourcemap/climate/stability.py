@@ -95,9 +95,9 @@ def _check_temperatures(series: Series) -> None:
         start, stop = ends[np.diff(ends).argmax() :][:2]
         stuck = stop - start > max(_STUCK_ROWS, 0.05 * len(own)) and np.ptp(other[start:stop]) > 2
         if stuck and not series.tallied:
+            on_purpose = len(ends) == 2 and own[0] != 0  # one figure throughout, and not zero
             warn_if(
-                len(ends) > 2
-                or own[0] == 0,  # one other figure throughout was put there on purpose
+                not on_purpose,
                 "sensors",
                 f"{series.name}: its {name} temperature stays at {own[start]:g} °C for"
                 f" {stop - start:,} rows. If that sensor was dead, the raised wind is wrong.",

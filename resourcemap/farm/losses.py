@@ -45,8 +45,7 @@ def check_losses(losses: Mapping[str, float], key: str) -> None:
             warn(
                 "implausible",
                 f"the loss {name!r}, of {loss:g} %, is taken on top of the wakes that are worked"
-                " out"
-                " here, so they may count twice.",
+                " out here, so they may count twice.",
             )
         if "avail" in name.lower() and 0.8 <= loss < 1:
             warn(

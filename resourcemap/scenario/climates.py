@@ -17,9 +17,9 @@ from resourcemap.farm.turbine import Turbine
 from resourcemap.io.models.formats import open_model
 from resourcemap.io.paths import one_file
 from resourcemap.io.results.stored import open_templates
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.rose_tables import read_exponents
 from resourcemap.io.stations.roses import Binning, Source, load_rose
-from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.turbines.curves import read_turbine
 from resourcemap.scenario.layers import constraints_of
 from resourcemap.scenario.loader import changed
@@ -84,8 +84,7 @@ def own_climate(scenario: Scenario) -> Climate:
         caveat(
             "part-year",
             "the rose is of part of the year. Each figure for a year, such as energy and cost,"
-            " is as"
-            " if that wind blew all year.",
+            " is as if that wind blew all year.",
         )
     if keys.files is None:
         if not has_model(scenario):

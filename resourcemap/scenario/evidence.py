@@ -16,7 +16,7 @@ from resourcemap.core.reuse import reusing
 from resourcemap.io.models.formats import open_model
 from resourcemap.io.paths import expand
 from resourcemap.io.stations.formats import read_wind
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.scenario.climates import climate_of, has_model, model_of, own_climate
 from resourcemap.scenario.project import Project
 from resourcemap.scenario.resolver import project_of

@@ -51,7 +51,6 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
             "the wake loss is the mean of niayifar and turbopark, which bracket what large farms"
             " lose. wakes.models chooses others."
         )
-    sites = sites_of(scenario.sites, points, constraints)
     wants_tdi = (
         not scenario.economics or scenario.rank_by == "tdi" or scenario.costs.model_fields_set
     )
@@ -65,7 +64,7 @@ def project_of(scenario: Scenario, climate: Climate) -> Project:
         losses=_losses(scenario),
         constraints=constraints,
         points=points,
-        sites=sites,
+        sites=sites_of(scenario.sites, points, constraints),
         neighbours=neighbours_of(
             scenario.neighbours, turbine, constraints.grid, [s.name for s in scenario.sites]
         ),

@@ -3,10 +3,7 @@
 import numpy as np
 
 from resourcemap.climate.rose import ratio
-from resourcemap.climate.stability import (
-    check_shear,
-    has_temperatures,
-)
+from resourcemap.climate.stability import check_shear, has_temperatures
 from resourcemap.core import compass
 from resourcemap.core.diagnostics import InputError, listening, note, some, warn, warn_if
 from resourcemap.core.grid import bilinear
@@ -176,10 +173,8 @@ def _land(resource: WindResource, from_land: float | None) -> None:
 def _shear(resource: WindResource) -> None:
     given, height = resource.rose.as_given, resource.templates.map_heights[0]
     if not resource.rose.profile and has_temperatures(given):
-        used, whose = (
-            resource.at_reference(height).wind_speed[0],
-            "model" if resource.by_model else "given",
-        )
+        used = resource.at_reference(height).wind_speed[0]
+        whose = "model" if resource.by_model else "given"
         check_shear(given, used, height, whose, 'rose.shear = "stability" takes it.')
 
 

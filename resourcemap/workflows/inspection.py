@@ -20,7 +20,7 @@ from resourcemap.io.netcdf import ModelOptions
 from resourcemap.io.paths import expand, signature
 from resourcemap.io.results.stored import open_templates
 from resourcemap.io.stations.formats import read_wind
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.tables.table import read_table
 from resourcemap.io.turbines.curves import read_turbine
 from resourcemap.io.turbines.layouts import read_layout

@@ -20,7 +20,7 @@ from resourcemap.io.masts.metadata import read_log
 from resourcemap.io.masts.records import read_record
 from resourcemap.io.paths import PathLike, Paths, expand, listed, one_file
 from resourcemap.io.stations.formats import read_series
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.mast import longterm, shear, statistics
 from resourcemap.mast.density import air_density
 from resourcemap.mast.levels import Level, levels_of

@@ -7,7 +7,7 @@ import numpy as np
 from checks import Rows
 from resourcemap.io.masts.metadata import read_log, read_task43
 from resourcemap.io.masts.records import read_record
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.mast.quality import Factors, Flag, flag
 
 

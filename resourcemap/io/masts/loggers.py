@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from resourcemap.core import compass
-from resourcemap.io.stations.wind_columns import DIRECTION_NAMES, SPEED_NAMES, height_in, measuring
+from resourcemap.io.stations.headings import DIRECTION_NAMES, SPEED_NAMES, height_in, measuring
 from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.times import time_columns
 from resourcemap.io.tables.units import parse, speed_factor

@@ -13,7 +13,9 @@ from resourcemap.core.ranges import RANGES
 from resourcemap.io.masts.loggers import header_of
 from resourcemap.io.masts.metadata import Declared
 from resourcemap.io.paths import Paths, expand
-from resourcemap.io.stations.wind_columns import ReadOptions, measuring, table_series
+from resourcemap.io.stations.headings import measuring
+from resourcemap.io.stations.options import ReadOptions
+from resourcemap.io.stations.wind_columns import table_series
 from resourcemap.io.tables import units
 from resourcemap.io.tables.skipping import account_for
 from resourcemap.io.tables.table import Table, read_table

@@ -12,8 +12,8 @@ from resourcemap.core.diagnostics import InputError, note
 from resourcemap.io import netcdf
 from resourcemap.io.models.cf_variables import blows_to, levels_of, role_of, times_of, unit_of
 from resourcemap.io.netcdf import Dataset, ModelOptions, Variable, attribute
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.weather import weather_of
-from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.tables import units
 
 _MEASURED = r"buoy|observ|station|in.?situ|anemom|\bmast|lidar|ndbc|mooring"

@@ -18,13 +18,14 @@ from resourcemap.io.models.formats import is_model_file
 from resourcemap.io.paths import Paths, expand, listed, signature
 from resourcemap.io.stations import noaa
 from resourcemap.io.stations.cf_series import gridded, read_cf_series
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.rose_tables import read_rose_table
 from resourcemap.io.stations.services import SERVICES, as_download
 from resourcemap.io.stations.states import weighted_states
 from resourcemap.io.stations.tab import read_tab
 from resourcemap.io.stations.wasp import read_lib, read_wrg
 from resourcemap.io.stations.weather_years import read_epw, read_srw
-from resourcemap.io.stations.wind_columns import FASTEST, ReadOptions, screened, table_series
+from resourcemap.io.stations.wind_columns import FASTEST, screened, table_series
 from resourcemap.io.stations.windio import read_windio
 from resourcemap.io.tables.excel import is_workbook
 from resourcemap.io.tables.table import FRAME_NAME, Table, frame_table, parse_table, text_of

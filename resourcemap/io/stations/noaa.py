@@ -12,8 +12,8 @@ import pandas as pd
 from resourcemap.climate.series import Series
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, some
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.weather import humidity_from, weather_of
-from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.tables.skipping import Skipped, account_for
 from resourcemap.io.tables.times import from_parts
 

@@ -19,15 +19,9 @@ from resourcemap.core.diagnostics import (
     warn,
     warn_unused,
 )
-from resourcemap.io.stations.wind_columns import (
-    DIRECTION_NAMES,
-    SPEED_NAMES,
-    UNIT_MEND,
-    ReadOptions,
-    height_in,
-    speeds_in,
-    unit_above,
-)
+from resourcemap.io.stations.headings import DIRECTION_NAMES, SPEED_NAMES, height_in
+from resourcemap.io.stations.options import ReadOptions
+from resourcemap.io.stations.wind_columns import UNIT_MEND, speeds_in, unit_above
 from resourcemap.io.tables import cells, languages, units
 from resourcemap.io.tables.table import Table, read_table
 from resourcemap.io.tables.times import time_columns

@@ -16,7 +16,7 @@ from resourcemap.core.grid import Plane
 from resourcemap.core.ranges import check_range
 from resourcemap.io.paths import Paths
 from resourcemap.io.stations.formats import MODELLED, read_wind
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 
 MOVED = 5000.0
 """Metres from its own place, past which a rose counts as moved."""

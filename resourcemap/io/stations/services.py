@@ -13,7 +13,9 @@ import pandas as pd
 from resourcemap.climate.series import Series
 from resourcemap.core.diagnostics import InputError, note
 from resourcemap.io.archives import archive_of, members
-from resourcemap.io.stations.wind_columns import ReadOptions, height_in, table_series
+from resourcemap.io.stations.headings import height_in
+from resourcemap.io.stations.options import ReadOptions
+from resourcemap.io.stations.wind_columns import table_series
 from resourcemap.io.tables.structure import split
 from resourcemap.io.tables.table import Table, read_table
 

@@ -6,14 +6,10 @@ import numpy as np
 
 from resourcemap.climate.series import SECONDS_A_YEAR, Series
 from resourcemap.core.diagnostics import InputError
+from resourcemap.io.stations.headings import DIRECTION_NAMES, SPEED_NAMES, measuring
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.rose_tables import FREQUENCY
-from resourcemap.io.stations.wind_columns import (
-    DIRECTION_NAMES,
-    SPEED_NAMES,
-    ReadOptions,
-    measuring,
-    table_series,
-)  # fmt: skip
+from resourcemap.io.stations.wind_columns import table_series
 from resourcemap.io.tables import cells
 from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.times import from_parts, time_columns

@@ -8,7 +8,7 @@ import numpy as np
 from resourcemap.climate.rose import Rose, ratio
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, warn
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.tables import cells
 
 

@@ -13,7 +13,7 @@ from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, note, warn
 from resourcemap.core.grid import WGS84
 from resourcemap.io.models.cf_grid import parse_crs
-from resourcemap.io.stations.wind_columns import ReadOptions
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.tables.text import read_text
 
 _NUMBER = r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?"

@@ -9,7 +9,8 @@ import pandas as pd
 
 from resourcemap.climate.series import Series
 from resourcemap.core.diagnostics import InputError, note
-from resourcemap.io.stations.wind_columns import ReadOptions, table_series
+from resourcemap.io.stations.options import ReadOptions
+from resourcemap.io.stations.wind_columns import table_series
 from resourcemap.io.tables import cells
 from resourcemap.io.tables.structure import split
 from resourcemap.io.tables.table import Table, parse_table

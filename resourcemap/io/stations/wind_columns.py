@@ -1,9 +1,6 @@
 """A series from any table with speed and direction, or u and v."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -12,27 +9,16 @@ from resourcemap.core import compass
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some, warn
 from resourcemap.core.ranges import RANGES
+from resourcemap.io.stations.headings import height_in, wind_columns
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.weather import table_weather
 from resourcemap.io.tables import cells, units
 from resourcemap.io.tables.skipping import account_for
 from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.times import read_times, time_columns
-from resourcemap.io.tables.units import Unit, speed_factor
+from resourcemap.io.tables.units import Unit
 from resourcemap.mast.longterm import UNTESTED_ERROR
 
-_AROUND = r"(.* )?({})(\d\w*)?( .*)?"
-SPEED_NAMES = _AROUND.format(
-    r"\w*speed(?:mph|km?p?h|kts?|knots|mp?s)?|w?spd|ws|wsp|wvel|sknt|sped|ff|vel\w*|anem\w*?|\w*geschw\w*|vit(esse)?|\w*snelheid|\w*hastighe[dt]|v(?=\d)"
-)
-DIRECTION_NAMES = _AROUND.format(
-    r"\w*direction|w?dir|wd|winddir|drct|dd|vane|\w*richtung|\w*richting|\w*retning|\w*riktning|direc[cs]?(ion|ao)|direzione|bearing"
-)
-NOT_MEAN = (
-    r".*(gust|gst|peak|max|min(?!ute|"
-    r" ?(avg|mean))|std|sd(\d|\b)|sigma|deviation|turbul|wave|swell|current|vert"
-    r"|\bti\b|flag|indicat|quality|qc|\bunits?\b|\bbin\b|rotor|boe|rafale|racha).*"
-)
-_COMPONENT = r"(wind )?(?:{0}|{1}|{2})(wi?nd|grd| wind| component\w*)?( ?\d\w*)?( .*)?"
 _STATION = (
     r"station( id| name| no| number| code)?|stn|stid|stations? id|site( id| name)?|buoy("
     r" id)?|usaf|wmo( id)?"
@@ -42,60 +28,12 @@ FASTEST = RANGES["wind speed"].plausible[1]
 _CODES = (99.0, 99.9, 999.0, 999.9, 9999.0, 9999.9)
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """What the user says about station files that they do not say themselves."""
-
-    speed_column: str | None = None
-    direction_column: str | None = None
-    unit: str | None = None
-    sheet: str | None = None
-    day_first: bool | None = None
-    height: float | None = None
-    weibull_k: float | None = None
-    skip_bad_rows: bool = False
-    lon: float | None = None
-    lat: float | None = None
-
-    def unit_of(self, kind: str) -> Unit | None:
-        return units.given(self.unit, kind)
-
-    def picked(self, path: Path, heights: Iterable[float]) -> float:
-        """Of the heights that a file has, the only one or the one that is asked for."""
-        heights = sorted(set(heights))
-        found = [h for h in heights if self.height and abs(h / self.height - 1) <= 0.01]
-        if not found and len(heights) > 1:
-            raise InputError(
-                f"{path}: has the wind at {some((f'{h:g}' for h in heights), 20)} m. Choose one"
-                " with --height or rose.height."
-            )
-        return (found or heights)[0]
-
-
-def measuring(table: Table, pattern: str) -> list[int]:
-    """The columns that match `pattern` and are means, not gusts, spreads or parts of the time."""
-    names = [cells.plain(re.sub(r"/ ?min", "", name)) for name in table.names]
-    others = {c for c, name in enumerate(names) if re.fullmatch(NOT_MEAN, name)}
-    others |= set(time_columns(table))
-    return [column for column in table.find(pattern) if column not in others]
-
-
-def height_in(name: str) -> float | None:
-    """The height in a name such as `Spd80mN` or `speed (66 ft)`."""
-    found = re.search(
-        r"(?<![\d.])(\d+(?:\.\d+)?) ?(m(?!ph|in|ax|ean|/|[ _]?s ?-1)|ft(?!/))", name, re.I
-    )
-    if not found or not float(found[1]):
-        return None
-    return float(found[1]) * (0.3048 if found[2].lower() == "ft" else 1)
-
-
 def table_series(
     table: Table, reading: ReadOptions, month_first: bool = False, unit: Unit | None = None
 ) -> Series:
     """`month_first` and `unit` are what the file's own format says of dates and speeds."""
     table, level = _one_level(table.without_totals(unusual=True), reading)
-    speed_column, direction_column, as_components = _choose(table, reading)
+    speed_column, direction_column, as_components = wind_columns(table, reading)
     speed, strange, unit = speeds_in(table, speed_column, reading, unit)
     if table.frame[speed_column].dtype.kind not in "iuf":
         speed[(table.text(speed_column).str.lower() == "calm").to_numpy()] = 0
@@ -280,72 +218,3 @@ def unit_above(table: Table, name: str) -> Unit | None:
     if found:
         note(f"{table.path}: the unit of speed is taken from the lines above the table.")
     return next(iter(found), None)
-
-
-def _choose(table: Table, reading: ReadOptions) -> tuple[int, int, bool]:
-    """The columns of speed and direction, or of u and v, and which of the two they are."""
-    directions = measuring(table, DIRECTION_NAMES)
-    speeds = [column for column in measuring(table, SPEED_NAMES) if column not in directions]
-    if not speeds:
-        united = [
-            c
-            for c in measuring(table, ".*")
-            if speed_factor(table.label(c)) and c not in directions
-        ]
-        speeds = united if directions else []
-    east, north = (
-        measuring(table, _COMPONENT.format(*w))
-        for w in (("u", "eastward", "zonal"), ("v", "northward", "meridional"))
-    )
-    speeds, directions, east, north = (
-        _at_height(table, each, reading.height) for each in (speeds, directions, east, north)
-    )
-    if reading.speed_column:
-        speeds = [table.named(reading.speed_column)]
-    if reading.direction_column:
-        directions = [table.named(reading.direction_column)]
-    if (
-        east
-        and north
-        and (not (speeds and directions) or (speeds[0] in east and directions[0] in north))
-    ):
-        if speeds and speeds[0] in east:
-            east, north = speeds, directions or north
-        return _one(table, east, "u", "speed"), _one(table, north, "v", "direction"), True
-    if not speeds or not directions:
-        lacking = " or ".join(
-            n for n, found in (("speed", speeds), ("direction", directions)) if not found
-        )
-        raise InputError(
-            f"{table.path}: is no wind table, or its names are not known: it has no column of wind "
-            f"{lacking}. {table} Name them with --speed-column and --direction-column, or "
-            "rose.speed_column and rose.direction_column."
-        )
-    speed = _one(table, speeds, "speed", "speed")
-    height = height_in(table.names[speed])
-    if height and len(directions) > 1 and all(height_in(table.names[c]) for c in directions):
-        apart = {c: abs((height_in(table.names[c]) or 0) - height) for c in directions}
-        directions = [column for column in directions if apart[column] == min(apart.values())]
-        note(f"{table.path}: the vane nearest in height is {table.names[directions[0]]}.")
-    return speed, _one(table, directions, "direction", "direction"), False
-
-
-def _at_height(table: Table, columns: list[int], height: float | None) -> list[int]:
-    """Those named for the height, as `Spd80m` and `u100` are, if any is."""
-
-    def named(name: str) -> float:
-        bare = re.search(r"(?<![\d.])\d{2,3}$", cells.bare(name))
-        return height_in(name) or (float(bare[0]) if bare else 0)
-
-    own = [c for c in columns if height and abs(named(table.names[c]) / height - 1) <= 0.01]
-    return own or columns
-
-
-def _one(table: Table, columns: list[int], what: str, option: str) -> int:
-    if len(columns) > 1:
-        raise InputError(
-            f"{table.path}: several columns could be the wind's {what}: "
-            f"{some((table.names[c] for c in columns), 30)}. "
-            f"Choose one with --{option}-column, or rose.{option}_column."
-        )
-    return columns[0]

@@ -10,8 +10,8 @@ import numpy as np
 from resourcemap.climate.rose import Rose
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, error_context, warn
+from resourcemap.io.stations.options import ReadOptions
 from resourcemap.io.stations.rose_tables import from_cells, sector_weibull, with_calm
-from resourcemap.io.stations.wind_columns import ReadOptions
 from resourcemap.io.tables.yaml_files import parse_yaml
 
 _AXES = ("wind_direction", "wind_speed")

@@ -12,7 +12,8 @@ from resourcemap.climate.rose import AIR_DENSITY
 from resourcemap.core.compass import Array
 from resourcemap.core.diagnostics import InputError, note, some
 from resourcemap.core.ranges import check_range
-from resourcemap.io.stations.wind_columns import SPEED_NAMES, unit_above
+from resourcemap.io.stations.headings import SPEED_NAMES
+from resourcemap.io.stations.wind_columns import unit_above
 from resourcemap.io.tables import units
 from resourcemap.io.tables.table import Table
 from resourcemap.io.tables.text import MOST_DOCUMENT_BYTES
